@@ -1,0 +1,27 @@
+//! Proven bounds on packet loss, backlog and delay, for admission control in firmware.
+
+#![no_std]
+#![cfg_attr(
+    not(test),
+    deny(
+        clippy::expect_used,
+        clippy::indexing_slicing,
+        clippy::panic,
+        clippy::unreachable,
+        clippy::unwrap_used
+    )
+)]
+#![allow(dead_code, reason = "the upper layers are not written yet")]
+
+#[cfg(any(feature = "std", test))]
+extern crate std;
+
+mod answer;
+mod error;
+mod interval;
+mod work;
+
+pub use answer::{Assumption, Bound, Estimate, Verdict};
+pub use error::{Error, ErrorKind};
+pub use interval::Interval;
+pub use work::{Budget, Goal, Status, Word, words};
