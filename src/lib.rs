@@ -17,6 +17,7 @@
 extern crate std;
 
 mod answer;
+pub mod chain;
 mod error;
 mod interval;
 mod work;

@@ -1,0 +1,41 @@
+//! Direct solves of banded chains. One elimination serves three uses:
+//!
+//! | Job | Gives | Keeps |
+//! |---|---|---|
+//! | [`Means`] | stationary means | `below + 1` rows |
+//! | [`Distribution`] | each stationary probability | every row |
+//! | [`Absorption`] | expected rewards until an exit | the rows wanted |
+//!
+//! All have relative accuracy, whatever the size of the result and however stiff the chain.
+
+mod eliminate;
+mod layout;
+mod means;
+mod substitute;
+mod wide;
+
+pub(crate) use layout::Band;
+pub(super) use means::Means;
+#[allow(unused_imports, reason = "their users are not written yet")]
+pub(crate) use substitute::{Absorption, Distribution};
+
+/// A banded chain with non-negative columns, its *sides*, beside the rates.
+pub(crate) trait System {
+    /// Emits one part of a row, by the rules of [`Chain::transitions`](super::Chain::transitions).
+    fn transitions(&self, state: usize, part: usize, emit: &mut dyn FnMut(usize, f64));
+
+    /// The parts in each row. A part is an indivisible piece of work.
+    fn parts(&self) -> usize {
+        1
+    }
+
+    /// As [`Chain::rate_error`](super::Chain::rate_error), for rates and sides alike.
+    fn rate_error(&self) -> f64 {
+        0.0
+    }
+
+    /// The entry of side `index` at `state`.
+    fn side(&self, _index: usize, _state: usize) -> f64 {
+        0.0
+    }
+}

@@ -1,0 +1,243 @@
+//! Back substitution after an elimination, for results that are wanted state by state.
+
+use core::ops::Range;
+
+use super::System;
+use super::eliminate::{Elimination, Event, WIDE_COST, portion};
+use super::layout::{Band, Format, Layout};
+use super::wide::{Total, Wide};
+use crate::chain::model::CHANGED;
+use crate::error::{Error, ErrorKind};
+use crate::interval::Interval;
+use crate::work::{Budget, Status, Word};
+
+/// One substitution holds a product, a total, the pivot's total and inverse, and a product.
+const GRAINS_PER_STATE: u64 = 2 * Total::GRAINS + 3;
+
+/// Finds the unknowns from the last state down, each from those after it.
+#[derive(Clone, Copy, Debug)]
+struct Substitution {
+    /// The states not yet solved.
+    left: usize,
+    side: usize,
+    at: usize,
+    total: Total,
+}
+
+impl Substitution {
+    const fn new(states: usize) -> Self {
+        Self { left: states, side: 1, at: 0, total: Total::ZERO }
+    }
+
+    /// One piece of work. It solves `x A = b` if `transposed`, and `A x = b` otherwise.
+    fn advance(
+        &mut self,
+        layout: &Layout,
+        transposed: bool,
+        workspace: &mut [Word],
+        budget: &mut Budget,
+    ) -> Option<()> {
+        let state: usize = self.left.checked_sub(1)?;
+        if self.side >= layout.sides {
+            (self.left, self.side) = (state, 1);
+            budget.spend(1);
+            return Some(());
+        }
+        let others: Range<usize> =
+            if transposed { layout.band.rows_into(state) } else { layout.band.columns_from(state) };
+        let first: usize = others.start + self.at;
+        let count: usize = portion(others.end.saturating_sub(first), *budget);
+        for other in first..first + count {
+            let (row, column): (usize, usize) =
+                if transposed { (other, state) } else { (state, other) };
+            let rate: Wide = layout.rate(workspace, row, column)?;
+            if !rate.is_zero() {
+                self.total.add(rate.times(layout.side(workspace, other, self.side)?));
+            }
+        }
+        budget.spend((count as u64 + 2) * WIDE_COST);
+        self.at += count;
+        if first + count >= others.end {
+            self.total.add(layout.side(workspace, state, self.side)?);
+            let value: Wide = self.total.value().times(layout.side(workspace, state, 0)?);
+            layout.set_side(workspace, state, self.side, value)?;
+            (self.side, self.at, self.total) = (self.side + 1, 0, Total::ZERO);
+        }
+        Some(())
+    }
+}
+
+fn grains_after_substitution(elimination: &Elimination) -> u64 {
+    let states: u64 = elimination.layout.band.states as u64;
+    elimination.grains.saturating_add(states.saturating_mul(GRAINS_PER_STATE))
+}
+
+/// The stationary distribution of a banded chain with one closed class.
+///
+/// Each probability errs by about `12 * states * below` roundings, relative to itself.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Distribution {
+    elimination: Elimination,
+    substitution: Substitution,
+    /// The last state of the closed class. It gets the weight 1.
+    root: Option<usize>,
+    weights: Total,
+    /// The inverse of the total weight, once all is done.
+    scale: Option<Wide>,
+}
+
+impl Distribution {
+    const fn layout(band: Band) -> Layout {
+        Layout { band, sides: 2, kept: band.states, format: Format::Float }
+    }
+
+    /// `states * (min(states, below + above + 1) + 4)`.
+    pub(crate) const fn words(band: Band) -> usize {
+        Self::layout(band).words()
+    }
+
+    pub(crate) const fn new(band: Band) -> Self {
+        Self {
+            elimination: Elimination::new(Self::layout(band)),
+            substitution: Substitution::new(band.states),
+            root: None,
+            weights: Total::ZERO,
+            scale: None,
+        }
+    }
+
+    /// Ends `Exhausted`, with nothing known, if the chain has several closed classes or needs
+    /// numbers below 2^-500,000. The sides of `system` must be left at zero.
+    pub(crate) fn step(
+        &mut self,
+        system: &dyn System,
+        workspace: &mut [Word],
+        budget: &mut Budget,
+    ) -> Result<Status, Error> {
+        while self.scale.is_none() {
+            match self.elimination.step(system, false, workspace, budget)? {
+                Event::Paused => return Ok(Status::Running),
+                Event::Restarted => self.root = None,
+                Event::Closed(state) if self.root.is_none() => self.root = Some(state),
+                Event::Closed(_) | Event::OutOfRange => self.scale = Some(Wide::ZERO),
+                Event::Finished if budget.is_spent() => return Ok(Status::Running),
+                Event::Finished => self.substitute(workspace, budget).ok_or(CHANGED)?,
+            }
+        }
+        Ok(if self.scale.is_some_and(Wide::is_zero) { Status::Exhausted } else { Status::Reached })
+    }
+
+    fn substitute(&mut self, workspace: &mut [Word], budget: &mut Budget) -> Option<()> {
+        let layout: &Layout = &self.elimination.layout;
+        if let Some(root) = self.root.take() {
+            layout.set_side(workspace, root, 1, Wide::ONE)?;
+        }
+        let left: usize = self.substitution.left;
+        self.substitution.advance(layout, true, workspace, budget)?;
+        if self.substitution.left < left {
+            self.weights.add(layout.side(workspace, self.substitution.left, 1)?);
+        }
+        if self.substitution.left == 0 {
+            self.scale = Some(self.weights.value().inverse()?);
+        }
+        Some(())
+    }
+
+    /// The probability of `state`, which is `[0, 1]` until the goal is reached.
+    pub(crate) fn probability(&self, workspace: &[Word], state: usize) -> Interval {
+        let layout: &Layout = &self.elimination.layout;
+        match (self.scale, layout.side(workspace, state, 1)) {
+            (Some(scale), Some(weight)) if !scale.is_zero() && state < layout.band.states => {
+                // The weight and the total weight each carry the error.
+                let each: u64 = grains_after_substitution(&self.elimination);
+                let grains: u64 = each.saturating_mul(2).saturating_add(Total::GRAINS + 2);
+                weight.times(scale).enclose(grains).min(Interval::ONE)
+            }
+            _ => Interval::UNIT,
+        }
+    }
+}
+
+/// The expected integral of each side until the chain exits: `(-A)^-1 b` for a sub-generator `A`.
+///
+/// A transition whose target is the number of states is an exit. Each result errs by about
+/// `6 * states * below` roundings relative to itself, or a 500th of that if `precise`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Absorption {
+    elimination: Elimination,
+    substitution: Substitution,
+    status: Status,
+}
+
+impl Absorption {
+    const fn layout(band: Band, sides: usize, wanted: usize, precise: bool) -> Layout {
+        let format: Format = if precise { Format::Wide } else { Format::Float };
+        let rows: usize = if wanted > band.below { wanted } else { band.below.saturating_add(1) };
+        let kept: usize = if rows < band.states { rows } else { band.states };
+        Layout { band, sides: sides.saturating_add(1), kept, format }
+    }
+
+    /// `max(wanted, below + 1)` rows of `below + above + 1` words, or twice that if `precise`,
+    /// and `2 * sides + 2` more.
+    pub(crate) const fn words(band: Band, sides: usize, wanted: usize, precise: bool) -> usize {
+        Self::layout(band, sides, wanted, precise).words()
+    }
+
+    /// A job that finds the results from the last `wanted` states.
+    pub(crate) const fn new(band: Band, sides: usize, wanted: usize, precise: bool) -> Self {
+        Self {
+            elimination: Elimination::new(Self::layout(band, sides, wanted, precise)),
+            substitution: Substitution::new(band.states),
+            status: Status::Running,
+        }
+    }
+
+    const fn solved(&self) -> Range<usize> {
+        let layout: &Layout = &self.elimination.layout;
+        layout.band.states - layout.kept..layout.band.states
+    }
+
+    /// Ends `Exhausted`, with nothing known, if it needs numbers below 2^-500,000.
+    ///
+    /// # Errors
+    /// Some state can reach no exit (`Inconsistent`, with that state), or `system` is invalid.
+    pub(crate) fn step(
+        &mut self,
+        system: &dyn System,
+        workspace: &mut [Word],
+        budget: &mut Budget,
+    ) -> Result<Status, Error> {
+        while self.status.is_running() {
+            match self.elimination.step(system, true, workspace, budget)? {
+                Event::Paused => break,
+                Event::Restarted => {}
+                Event::OutOfRange => self.status = Status::Exhausted,
+                Event::Closed(state) => {
+                    self.status = Status::Exhausted;
+                    let trapped: Error = Error::new(ErrorKind::Inconsistent, "state").at(state);
+                    return Err(trapped.rule("it can reach no exit"));
+                }
+                Event::Finished if self.substitution.left == self.solved().start => {
+                    self.status = Status::Reached
+                }
+                Event::Finished if budget.is_spent() => break,
+                Event::Finished => self
+                    .substitution
+                    .advance(&self.elimination.layout, false, workspace, budget)
+                    .ok_or(CHANGED)?,
+            }
+        }
+        Ok(self.status)
+    }
+
+    /// The result for side `index` from `state`, which is `[0, inf]` until the goal is reached.
+    pub(crate) fn value(&self, workspace: &[Word], index: usize, state: usize) -> Interval {
+        let layout: &Layout = &self.elimination.layout;
+        match layout.side(workspace, state, index.saturating_add(1)) {
+            Some(value) if self.status == Status::Reached && self.solved().contains(&state) => {
+                value.enclose(grains_after_substitution(&self.elimination))
+            }
+            _ => Interval::NON_NEGATIVE,
+        }
+    }
+}
