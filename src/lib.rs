@@ -20,6 +20,8 @@ mod answer;
 pub mod chain;
 mod error;
 mod interval;
+pub mod network;
+pub mod queue;
 mod work;
 
 pub use answer::{Assumption, Bound, Estimate, Verdict};
