@@ -16,6 +16,8 @@
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+pub mod traffic;
+
 mod answer;
 pub mod chain;
 mod error;

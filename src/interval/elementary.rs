@@ -98,3 +98,99 @@ fn ln_of(x: f64) -> Interval {
     }
     Interval::point(f64::from(k)) * LOG_OF_TWO + (z + z) * series
 }
+
+#[cfg(test)]
+mod tests {
+    use num_bigint::BigInt;
+    use num_rational::BigRational;
+    use num_traits::{One, Zero};
+
+    use super::*;
+
+    fn exact(value: f64) -> BigRational {
+        BigRational::from_float(value).unwrap()
+    }
+
+    /// `exp x` to hundreds of bits, from its plain series in fixed point.
+    fn precise_exp(x: f64) -> BigRational {
+        let (numerator, denominator) = exact(x.abs()).into_raw();
+        let unit = BigInt::one() << 1200_u32;
+        let (mut term, mut sum, mut n) = (unit.clone(), BigInt::zero(), 0_u32);
+        while !term.is_zero() {
+            sum += &term;
+            n += 1;
+            term = term * &numerator / (&denominator * n);
+        }
+        if x < 0.0 { BigRational::new_raw(unit, sum) } else { BigRational::new_raw(sum, unit) }
+    }
+
+    #[test]
+    fn exp_holds_the_truth_tightly() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..300 {
+            let x = (rng.f64() * 2.0 - 1.0) * rng.choice([1e-20, 0.4, 5.0, 700.0]).unwrap();
+            let (result, truth) = (Interval::point(x).exp(), precise_exp(x));
+            assert!(exact(result.lo) <= truth && truth <= exact(result.hi), "{x}");
+            assert!(result.is_within(3e-15 * (1.0 + x.abs())), "{x}");
+        }
+    }
+
+    #[test]
+    fn exp_survives_the_ends_of_the_range() {
+        for x in [-1e300, -801.0, -799.0, -745.0, -720.0] {
+            let result = Interval::point(x).exp();
+            assert!(result.lo >= 0.0 && result.hi > 0.0 && result.hi < 1e-312);
+        }
+        assert!(Interval::point(-720.0).exp().contains(2.032_230_802_4e-313));
+        for x in [710.0, 799.0, 1e300] {
+            assert_eq!(Interval::point(x).exp(), Interval::between(f64::MAX, f64::INFINITY));
+        }
+        assert_eq!(Interval::ZERO.exp(), Interval::ONE);
+    }
+
+    #[test]
+    fn ln_holds_the_truth_tightly() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        let edges = [5e-324, 1e-310, 1.0_f64.next_up(), 1.0_f64.next_down(), SQRT_2, f64::MAX];
+        for x in (0..200).map(|_| rng.f64() * 10_f64.powi(rng.i32(-3..4))).chain(edges) {
+            let result = Interval::point(x).ln();
+            assert!(
+                precise_exp(result.lo) <= exact(x) && exact(x) <= precise_exp(result.hi),
+                "{x}"
+            );
+            assert!(result.is_within(1e-14), "{x}");
+        }
+        assert_eq!(Interval::UNIT.ln(), Interval::between(f64::NEG_INFINITY, 0.0));
+    }
+
+    #[test]
+    fn roots_and_powers_hold_the_truth_tightly() {
+        let mut rng = fastrand::Rng::with_seed(3);
+        for _ in 0..300 {
+            let x = f64::from_bits(rng.u64(1..f64::INFINITY.to_bits()));
+            let root = Interval::point(x).sqrt();
+            assert!(exact(root.lo).pow(2) <= exact(x) && exact(x) <= exact(root.hi).pow(2));
+            assert!(root.is_within(1e-15));
+
+            let (base, exponent) = (rng.f64() + 0.5, rng.u32(..40));
+            let (power, truth) =
+                (Interval::point(base).powi(exponent.into()), exact(base).pow(exponent as i32));
+            assert!(exact(power.lo) <= truth && truth <= exact(power.hi));
+            assert!(power.is_within(1e-13));
+        }
+        assert_eq!(Interval::NON_NEGATIVE.sqrt(), Interval::NON_NEGATIVE);
+    }
+
+    #[test]
+    fn an_a_priori_bound_covers_the_worst_roundings() {
+        let shrink = BigRational::one() - exact(super::super::round::UNIT_ROUNDOFF);
+        for value in [1.0, 1.5, 2.0_f64.next_down(), 1e-300] {
+            let (bound, factor) = (Interval::from_rounded(value, 7), shrink.pow(7));
+            assert!(
+                exact(bound.lo) <= exact(value) * &factor
+                    && exact(value) / factor <= exact(bound.hi)
+            );
+            assert!(bound.is_within(15.0 * f64::EPSILON));
+        }
+    }
+}

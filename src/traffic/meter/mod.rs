@@ -1,0 +1,302 @@
+//! A bank of virtual queues that measures what recent traffic would lose on other links.
+
+mod bounds;
+mod window;
+
+pub(crate) use bounds::Buckets;
+pub use window::Window;
+
+use crate::error::{Error, ErrorKind};
+use crate::work::Word;
+
+/// A virtual queue: the bytes it has lost so far, modulo 2^64, and its backlog.
+type Cell = [Word; 2];
+
+/// Keeps a window's lost bytes, which exceed its offered bytes by a buffer at most, below 2^64.
+const MOST_WINDOW_BYTES: u64 = 1 << 63;
+
+/// Measures the loss of the recent traffic, as it came, on a whole range of links at once.
+///
+/// It runs the link recursion in integers for a grid of service rates (bytes a slot) and buffers
+/// (bytes). [`Meter::loss`] then bounds the loss at any rate and buffer, with no assumption about
+/// how slots depend on each other.
+///
+/// ```
+/// use qbound::traffic::{Meter, Window};
+///
+/// const WINDOW: Window = Window::new(1000);
+/// let mut memory = [0; Meter::words(WINDOW)];
+/// let mut meter = Meter::new(1600, 3000, WINDOW, &mut memory)?;
+/// for slot in 0..1000 {
+///     meter.record(if slot % 10 == 0 { 5000 } else { 0 })?;
+/// }
+/// assert_eq!(format!("{:.2}", meter.loss(1600, 3000)), "[0.079, 0.081]");
+/// # Ok::<(), qbound::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Meter<'m> {
+    /// The rates, the buffers, then frames. A frame is a byte total and one [`Cell`] a grid point.
+    /// The first is live; the others are a ring of its copies, one from the start of each pane.
+    memory: &'m mut [Word],
+    rates: usize,
+    buffers: usize,
+    window: Window,
+    position: Position,
+}
+
+/// Where the window stands.
+#[derive(Clone, Copy, Debug, Default)]
+struct Position {
+    /// Slots and gaps recorded before the window's first slot.
+    start: u64,
+    /// Bytes in the window.
+    bytes: u64,
+    /// The ring index of the copy from the window's start.
+    oldest: u32,
+    finished_panes: u32,
+    slots_in_pane: u32,
+    /// The window was restarted by a gap.
+    follows_gap: bool,
+}
+
+impl<'m> Meter<'m> {
+    const RATES: usize = 16;
+    const BUFFERS: usize = 4;
+
+    /// The memory that [`Meter::new`] needs: about 6 KiB with four panes.
+    pub const fn words(window: Window) -> usize {
+        Self::words_for_grid(Self::RATES, Self::BUFFERS, window)
+    }
+
+    /// The memory that [`Meter::with_grid`] needs for so many rates and buffers.
+    pub const fn words_for_grid(rates: usize, buffers: usize, window: Window) -> usize {
+        let frames: usize = (window.panes() as usize).saturating_add(2);
+        frame_words(rates, buffers)
+            .saturating_mul(frames)
+            .saturating_add(rates)
+            .saturating_add(buffers)
+    }
+
+    /// A meter for a link and all smaller ones: 16 even rates up to `service`, and 4 even buffers
+    /// from zero to `buffer`.
+    ///
+    /// # Errors
+    /// The window is invalid, or `memory` is shorter than [`Meter::words`].
+    pub fn new(
+        service: u32,
+        buffer: u32,
+        window: Window,
+        memory: &'m mut [Word],
+    ) -> Result<Self, Error> {
+        let rates: [u32; Meter::RATES] = window::even_axis(service, Self::RATES as u32);
+        let buffers: [u32; Meter::BUFFERS] = window::even_axis(buffer, Self::BUFFERS as u32 - 1);
+        Self::with_grid(&rates, &buffers, window, memory)
+    }
+
+    /// A meter on a grid of the caller's choice. Bounds are tightest near its points.
+    ///
+    /// # Errors
+    /// An axis is empty, unsorted or longer than 256, the window is invalid, or `memory` is shorter
+    /// than [`Meter::words_for_grid`].
+    pub fn with_grid(
+        rates: &[u32],
+        buffers: &[u32],
+        window: Window,
+        memory: &'m mut [Word],
+    ) -> Result<Self, Error> {
+        window::check_axis(rates, "rates")?;
+        window::check_axis(buffers, "buffers")?;
+        window.check()?;
+        if memory.len() < Self::words_for_grid(rates.len(), buffers.len(), window) {
+            return Err(Error::new(ErrorKind::TooShort, "memory"));
+        }
+        for (word, point) in memory.iter_mut().zip(rates.iter().chain(buffers)) {
+            *word = Word::from(*point);
+        }
+        let mut meter: Self = Self {
+            memory,
+            rates: rates.len(),
+            buffers: buffers.len(),
+            window,
+            position: Position::default(),
+        };
+        meter.restart(false);
+        Ok(meter)
+    }
+
+    /// Adds the bytes offered in one slot.
+    ///
+    /// Costs about a dozen instructions a grid point, and one copy of the grid when a pane ends.
+    ///
+    /// # Errors
+    /// The window would hold more than 2^63 bytes.
+    pub fn record(&mut self, bytes: u64) -> Result<(), Error> {
+        self.check_room(bytes)?;
+        if let Some(live) = self.live() {
+            *live.total = live.total.wrapping_add(bytes);
+            let mut rows: &mut [Cell] = live.cells;
+            for &rate in live.rates {
+                let Some((row, rest)) = rows.split_at_mut_checked(live.buffers.len()) else {
+                    break;
+                };
+                advance_row(row, live.buffers, rate, bytes);
+                rows = rest;
+            }
+        }
+        self.position.bytes += bytes;
+        self.position.slots_in_pane += 1;
+        if self.position.slots_in_pane == self.window.pane_slots() {
+            self.finish_pane();
+        }
+        Ok(())
+    }
+
+    /// Notes that one or more slots could not be measured.
+    ///
+    /// The window starts again, and proves nothing until it is whole.
+    pub fn record_gap(&mut self) {
+        self.position.start = self.now().saturating_add(1);
+        self.restart(true);
+    }
+
+    /// The window that the meter was made with.
+    pub const fn window(&self) -> Window {
+        self.window
+    }
+
+    /// The slots now in the window.
+    pub const fn slots(&self) -> u64 {
+        self.position.finished_panes as u64 * self.window.pane_slots() as u64
+            + self.position.slots_in_pane as u64
+    }
+
+    /// The bytes now in the window.
+    pub const fn bytes(&self) -> u64 {
+        self.position.bytes
+    }
+
+    /// Whether the window holds all the slots asked for.
+    pub const fn is_whole(&self) -> bool {
+        self.slots() >= self.window.slots() as u64
+    }
+
+    /// Whether less than a whole window has passed since a gap.
+    pub const fn has_gap(&self) -> bool {
+        self.position.follows_gap && !self.is_whole()
+    }
+
+    /// Gives the memory back.
+    pub fn into_memory(self) -> &'m mut [Word] {
+        self.memory
+    }
+
+    /// The number of the window's first slot.
+    pub(crate) const fn start(&self) -> u64 {
+        self.position.start
+    }
+
+    /// The number of the slot that will be recorded next.
+    pub(crate) const fn now(&self) -> u64 {
+        self.position.start.saturating_add(self.slots())
+    }
+
+    pub(crate) const fn check_room(&self, bytes: u64) -> Result<(), Error> {
+        if self.position.bytes.saturating_add(bytes) > MOST_WINDOW_BYTES {
+            return Err(
+                Error::new(ErrorKind::TooLarge, "bytes").rule("a window holds at most 2^63")
+            );
+        }
+        Ok(())
+    }
+
+    /// Opens an empty window. Unseen traffic may have filled every buffer, so a gap leaves them full.
+    fn restart(&mut self, follows_gap: bool) {
+        if let Some(live) = self.live() {
+            *live.total = 0;
+            for (cell, &buffer) in live.cells.iter_mut().zip(live.buffers.iter().cycle()) {
+                *cell = [0, if follows_gap { buffer } else { 0 }];
+            }
+        }
+        self.position = Position { start: self.position.start, follows_gap, ..Position::default() };
+        self.copy_live_to(0);
+    }
+
+    fn finish_pane(&mut self) {
+        let ring: u32 = self.window.panes() + 1;
+        let wrap: fn(u32, u32) -> u32 =
+            |index: u32, ring: u32| index.checked_sub(ring).unwrap_or(index);
+        self.position.slots_in_pane = 0;
+        if self.position.finished_panes < self.window.panes() {
+            self.position.finished_panes += 1;
+        } else {
+            self.position.oldest = wrap(self.position.oldest + 1, ring);
+            self.position.start =
+                self.position.start.saturating_add(self.window.pane_slots().into());
+            if let (Some((now, _)), Some((then, _))) = (self.frame(0), self.oldest_frame()) {
+                self.position.bytes = now.wrapping_sub(then);
+            }
+        }
+        self.copy_live_to(wrap(self.position.oldest + self.position.finished_panes, ring));
+    }
+
+    fn copy_live_to(&mut self, ring_index: u32) {
+        let words: usize = frame_words(self.rates, self.buffers);
+        let frames: Option<&mut [Word]> = self.memory.get_mut(self.rates + self.buffers..);
+        if let Some((live, ring)) =
+            frames.and_then(|all: &mut [Word]| all.split_at_mut_checked(words))
+        {
+            for (copy, word) in ring.iter_mut().skip(ring_index as usize * words).zip(live) {
+                *copy = *word;
+            }
+        }
+    }
+
+    fn live(&mut self) -> Option<Live<'_>> {
+        let (rates, rest): (&mut [Word], &mut [Word]) =
+            self.memory.split_at_mut_checked(self.rates)?;
+        let (buffers, frames): (&mut [Word], &mut [Word]) =
+            rest.split_at_mut_checked(self.buffers)?;
+        let (total, cells): (&mut Word, &mut [Word]) =
+            frames.get_mut(..frame_words(self.rates, self.buffers))?.split_first_mut()?;
+        Some(Live { rates, buffers, total, cells: cells.as_chunks_mut().0 })
+    }
+
+    fn frame(&self, index: usize) -> Option<(u64, &[Cell])> {
+        let words: usize = frame_words(self.rates, self.buffers);
+        let first: usize = self.rates + self.buffers + index * words;
+        let (total, cells): (&Word, &[Word]) =
+            self.memory.get(first..first + words)?.split_first()?;
+        Some((*total, cells.as_chunks().0))
+    }
+
+    fn oldest_frame(&self) -> Option<(u64, &[Cell])> {
+        self.frame(1 + self.position.oldest as usize)
+    }
+}
+
+struct Live<'a> {
+    rates: &'a [Word],
+    buffers: &'a [Word],
+    total: &'a mut Word,
+    cells: &'a mut [Cell],
+}
+
+const fn frame_words(rates: usize, buffers: usize) -> usize {
+    rates.saturating_mul(buffers).saturating_mul(2).saturating_add(1)
+}
+
+/// One slot of the virtual queues that share a rate. Rates, buffers and backlogs fit in 32 bits.
+fn advance_row(row: &mut [Cell], buffers: &[Word], rate: Word, bytes: u64) {
+    if let Some(excess) = bytes.checked_sub(rate) {
+        for ([lost, backlog], &buffer) in row.iter_mut().zip(buffers) {
+            let content: u64 = *backlog + excess;
+            *backlog = content.min(buffer);
+            *lost = lost.wrapping_add(content - *backlog);
+        }
+    } else {
+        let spare: u32 = (rate - bytes) as u32;
+        for [_, backlog] in row {
+            *backlog = (*backlog as u32).saturating_sub(spare).into();
+        }
+    }
+}
