@@ -30,6 +30,10 @@ pub enum ErrorKind {
     /// Too little memory even to state the problem. Memory that is merely scarce gives a wider
     /// interval instead.
     TooShort,
+    /// Every entry of a fixed table is taken.
+    Full,
+    /// Earlier work must be finished or given up first.
+    Busy,
 }
 
 impl ErrorKind {
@@ -46,6 +50,8 @@ impl ErrorKind {
             Self::Duplicate => "is given twice",
             Self::Inconsistent => "contradicts the other input",
             Self::TooShort => "is too short",
+            Self::Full => "has no room left",
+            Self::Busy => "is busy",
         }
     }
 }

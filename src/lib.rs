@@ -16,14 +16,14 @@
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
-pub mod traffic;
-
+pub mod admission;
 mod answer;
 pub mod chain;
 mod error;
 mod interval;
 pub mod network;
 pub mod queue;
+pub mod traffic;
 mod work;
 
 pub use answer::{Assumption, Bound, Estimate, Verdict};

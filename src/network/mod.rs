@@ -32,6 +32,5 @@ mod table;
 pub use bounds::Bounds;
 pub use measures::{Measures, Method, Winners};
 pub use model::{Network, Route};
-#[allow(unused_imports, reason = "for the controller")]
 pub(crate) use refine::Refiner;
 pub use refine::{Question, Refinement};

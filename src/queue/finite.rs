@@ -17,6 +17,8 @@ use crate::interval::Interval;
 pub struct Queue {
     /// An interval, because a controller adds the rates of its flows to it.
     arrival: Interval,
+    /// The arrival rate without those flows.
+    own_arrival: f64,
     service: f64,
     buffer: u32,
 }
@@ -31,9 +33,12 @@ impl Queue {
         match (error::non_negative(arrival, "arrival"), error::positive(service, "service")) {
             (Err(error), _) | (_, Err(error)) => Err(error),
             _ if buffer == 0 => Err(Error::new(ErrorKind::Zero, "buffer")),
-            (Ok(arrival), Ok(service)) => {
-                Ok(Self { arrival: Interval::point(arrival), service, buffer })
-            }
+            (Ok(arrival), Ok(service)) => Ok(Self {
+                arrival: Interval::point(arrival),
+                own_arrival: arrival,
+                service,
+                buffer,
+            }),
         }
     }
 
@@ -56,6 +61,16 @@ impl Queue {
     /// Every bound then holds for each non-negative rate in `arrival`.
     pub(crate) const fn set_arrival(&mut self, arrival: Interval) {
         self.arrival = arrival.max(Interval::ZERO);
+    }
+
+    /// The arrival rate becomes the one given to [`Queue::new`] plus `flows`.
+    pub(crate) fn set_flows(&mut self, flows: Interval) {
+        self.set_arrival(Interval::point(self.own_arrival) + flows);
+    }
+
+    /// The same traffic at another server and buffer, both above zero.
+    pub(crate) const fn resized(self, service: f64, buffer: u32) -> Self {
+        Self { service, buffer, ..self }
     }
 
     /// The probability that the queue is full.

@@ -3,5 +3,6 @@
 mod meter;
 mod replay;
 
+pub(crate) use meter::Buckets;
 pub use meter::{Meter, Window};
 pub use replay::Replay;

@@ -23,6 +23,8 @@ pub(crate) struct Buckets {
 }
 
 impl Meter<'_> {
+    pub(crate) const UNKNOWN_LOSS: Bound = Bound::new(Interval::UNIT, Assumption::MeasuredWindow);
+
     /// Lost over offered bytes, had the window's traffic met a link that serves `service` bytes a
     /// slot and carries `buffer` bytes over.
     ///
@@ -43,10 +45,12 @@ impl Meter<'_> {
     /// The flows add at most `rate |I| + burst` to each run, which is the same as taking that from
     /// the link. They may also send nothing, so the upper end divides by the observed bytes alone.
     pub(crate) fn loss_with(&self, service: u32, buffer: u32, buckets: Buckets) -> Bound {
-        let loss: Option<Interval> = self
-            .reading()
-            .map(|reading: Reading<'_>| reading.loss(service.into(), buffer.into(), buckets));
-        Bound::new(loss.unwrap_or(Interval::UNIT), Assumption::MeasuredWindow)
+        self.reading().map_or(Self::UNKNOWN_LOSS, |reading: Reading<'_>| {
+            Bound::new(
+                reading.loss(service.into(), buffer.into(), buckets),
+                Assumption::MeasuredWindow,
+            )
+        })
     }
 
     fn reading(&self) -> Option<Reading<'_>> {

@@ -131,7 +131,11 @@ impl<'m> Meter<'m> {
     /// # Errors
     /// The window would hold more than 2^63 bytes.
     pub fn record(&mut self, bytes: u64) -> Result<(), Error> {
-        self.check_room(bytes)?;
+        if self.position.bytes.saturating_add(bytes) > MOST_WINDOW_BYTES {
+            return Err(
+                Error::new(ErrorKind::TooLarge, "bytes").rule("a window holds at most 2^63")
+            );
+        }
         if let Some(live) = self.live() {
             *live.total = live.total.wrapping_add(bytes);
             let mut rows: &mut [Cell] = live.cells;
@@ -185,9 +189,14 @@ impl<'m> Meter<'m> {
         self.position.follows_gap && !self.is_whole()
     }
 
-    /// Gives the memory back.
-    pub fn into_memory(self) -> &'m mut [Word] {
-        self.memory
+    /// The greatest service rate of the grid.
+    pub fn service(&self) -> u32 {
+        self.memory.get(self.rates - 1).map_or(0, |rate: &Word| *rate as u32)
+    }
+
+    /// The greatest buffer of the grid.
+    pub fn buffer(&self) -> u32 {
+        self.memory.get(self.rates + self.buffers - 1).map_or(0, |buffer: &Word| *buffer as u32)
     }
 
     /// The number of the window's first slot.
@@ -198,15 +207,6 @@ impl<'m> Meter<'m> {
     /// The number of the slot that will be recorded next.
     pub(crate) const fn now(&self) -> u64 {
         self.position.start.saturating_add(self.slots())
-    }
-
-    pub(crate) const fn check_room(&self, bytes: u64) -> Result<(), Error> {
-        if self.position.bytes.saturating_add(bytes) > MOST_WINDOW_BYTES {
-            return Err(
-                Error::new(ErrorKind::TooLarge, "bytes").rule("a window holds at most 2^63")
-            );
-        }
-        Ok(())
     }
 
     /// Opens an empty window. Unseen traffic may have filled every buffer, so a gap leaves them full.

@@ -1,0 +1,246 @@
+//! Sizing one queue, alone or inside a network.
+
+use super::dial::{Dial, Outcome, Quantity};
+use super::guess;
+use super::search::{Search, Trend};
+use crate::admission::decision::Finding;
+use crate::admission::review::Review;
+use crate::admission::target::Target;
+use crate::answer::{Bound, Verdict};
+use crate::error::{Error, ErrorKind};
+use crate::interval::Interval;
+use crate::network::{Network, Route};
+use crate::queue::{Measure, Queue, poisson};
+use crate::work::{Budget, Word};
+
+/// Sizes an M/M/1/B queue. The targets name it as queue 0.
+///
+/// Loss falls with the buffer while delay rises, so two targets may leave no value at all.
+/// Costs O(log steps) closed forms.
+///
+/// # Errors
+/// `targets` is empty or names another queue, or a buffer dial's values are not all `u32`s.
+pub fn queue(queue: Queue, targets: &[Target], dial: Dial) -> Result<Outcome, Error> {
+    let subject: Subject = Subject::new(Network::trusted(&[queue], &[]), 0, targets, dial)?;
+    let mut search: Search = subject.search(&[queue], &[], targets);
+    loop {
+        let trial: Queue = subject.at(search.value());
+        let finding: Finding = targets
+            .iter()
+            .filter(|target: &&Target| search.wants(subject.trend(target)))
+            .map(|target: &Target| {
+                let visits: Interval = Interval::from(target.queues().len() as u32);
+                let bound: Bound = trial.measure(target.measure());
+                Finding::new(*target, poisson(bound.interval() * visits))
+            })
+            .reduce(|first: Finding, next: Finding| match (first.verdict(), next.verdict()) {
+                (Verdict::Met, Verdict::Met) => first.closer(next),
+                (Verdict::Met, _) => next,
+                _ => first,
+            })
+            .ok_or(Error::new(ErrorKind::Empty, "targets"))?;
+        if let Some(outcome) = search.report(finding, subject.trend(&finding.target())) {
+            return Ok(outcome);
+        }
+    }
+}
+
+/// A job that sizes one queue of a network so that the targets of all queues are met.
+///
+/// Each value tried costs a [`Refinement`](crate::network::Refinement) for each target, within the
+/// workspace. O(log steps) values are tried, and up to 32 more when a target elsewhere objects.
+///
+/// ```
+/// use qbound::admission::Target;
+/// use qbound::admission::sizing::{Dial, NetworkSizing};
+/// use qbound::network::{Network, Route};
+/// use qbound::{Budget, queue::Queue, words};
+///
+/// let queues = [Queue::new(10.0, 100.0, 80)?, Queue::new(0.0, 100.0, 20)?];
+/// let (routes, targets) = ([Route::new(0, 1, 1.0)?], [Target::loss(1, 1e-6)?]);
+/// let network = Network::new(&queues, &routes)?;
+///
+/// let (mut trial, mut workspace) = (queues, [0; words(4096)]);
+/// let dial = Dial::extra(1.0, 100.0)?;
+/// let mut job = NetworkSizing::new(network, 0, &targets, dial, &mut trial, &mut workspace)?;
+/// assert_eq!(job.step(Budget::UNLIMITED).and_then(|outcome| outcome.value()), Some(41.0));
+/// # Ok::<(), qbound::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct NetworkSizing<'a> {
+    trial: &'a mut [Queue],
+    routes: &'a [Route],
+    targets: &'a [Target],
+    workspace: &'a mut [Word],
+    subject: Subject,
+    search: Search,
+    review: Review,
+    outcome: Option<Outcome>,
+}
+
+impl<'a> NetworkSizing<'a> {
+    /// Starts to size the queue at position `queue`. `trial` is room for a copy of the queues.
+    ///
+    /// Costs O(queues × routes) comparisons.
+    ///
+    /// # Errors
+    /// There is no such queue, `targets` is empty or names one that does not exist, a buffer dial's
+    /// values are not all `u32`s, or `trial` is too short.
+    pub fn new(
+        network: Network<'a>,
+        queue: usize,
+        targets: &'a [Target],
+        dial: Dial,
+        trial: &'a mut [Queue],
+        workspace: &'a mut [Word],
+    ) -> Result<Self, Error> {
+        let subject: Subject = Subject::new(network, queue, targets, dial)?;
+        let trial: &mut [Queue] = trial
+            .get_mut(..network.queues().len())
+            .ok_or(Error::new(ErrorKind::TooShort, "trial"))?;
+        for (copy, original) in trial.iter_mut().zip(network.queues()) {
+            *copy = *original;
+        }
+        let routes: &[Route] = network.routes();
+        let search: Search = subject.search(trial, routes, targets);
+        Ok(Self {
+            trial,
+            routes,
+            targets,
+            workspace,
+            subject,
+            search,
+            review: Review::NEW,
+            outcome: None,
+        })
+    }
+
+    /// Works for about `budget`. `None` until the search has ended.
+    pub fn step(&mut self, mut budget: Budget) -> Option<Outcome> {
+        while self.outcome.is_none() && !budget.is_spent() {
+            *self.trial.get_mut(self.subject.position)? = self.subject.at(self.search.value());
+            let finding: Finding = self.review.step(
+                Network::trusted(self.trial, self.routes),
+                self.targets
+                    .iter()
+                    .filter(|target: &&Target| self.search.wants(self.subject.trend(target))),
+                self.workspace,
+                &mut budget,
+            )?;
+            self.outcome = self.search.report(finding, self.subject.trend(&finding.target()));
+            self.review.restart();
+        }
+        self.outcome
+    }
+}
+
+/// The queue being sized, and its place in the network.
+#[derive(Clone, Copy, Debug)]
+struct Subject {
+    queue: Queue,
+    position: usize,
+    dial: Dial,
+    /// The queues that its packets can go on to: itself too, if it lies on a cycle.
+    downstream: QueueSet,
+    /// No other queue feeds it, so it is M/M/1/B.
+    is_source: bool,
+}
+
+impl Subject {
+    fn new(
+        network: Network<'_>,
+        position: usize,
+        targets: &[Target],
+        dial: Dial,
+    ) -> Result<Self, Error> {
+        let queue: Queue =
+            *network.queues().get(position).ok_or(Error::new(ErrorKind::Unknown, "queue"))?;
+        Target::check_all(targets, network.queues().len())?;
+        Ok(Self {
+            queue,
+            position,
+            dial: dial.for_queues()?,
+            downstream: QueueSet::downstream_of(position, network.routes()),
+            is_source: network.routes().iter().all(|route: &Route| route.to() != position),
+        })
+    }
+
+    fn at(&self, value: f64) -> Queue {
+        let mut queue: Queue = self.queue;
+        match self.dial.quantity {
+            Quantity::Buffer => queue = queue.resized(queue.service(), value as u32),
+            Quantity::Service => queue = queue.resized(value, queue.buffer()),
+            Quantity::Extra => queue.set_arrival(queue.arrival() + Interval::point(value)),
+        }
+        queue
+    }
+
+    fn search(&self, queues: &[Queue], routes: &[Route], targets: &[Target]) -> Search {
+        let inflow: f32 = routes
+            .iter()
+            .filter(|route: &&Route| route.to() == self.position)
+            .filter_map(|route: &Route| {
+                Some(queues.get(route.from())?.arrival().hi() as f32 * route.probability() as f32)
+            })
+            .sum();
+        let offered: f32 = self.queue.arrival().hi() as f32 + inflow;
+        let guess: f32 = targets
+            .iter()
+            .find(|target: &&Target| self.trend(target).steers())
+            .map_or(0.0, |target: &Target| {
+                guess::for_queue(self.dial.quantity, &self.queue, offered, target)
+            });
+        Search::new(self.dial, guess, targets.iter().map(|target: &Target| self.trend(target)))
+    }
+
+    /// What coupling two copies of the network proves:
+    /// - More traffic, or a larger buffer, leaves no queue shorter.
+    /// - Off a cycle a queue's arrivals do not depend on it, so more buffer or service leaves it
+    ///   more room at every instant.
+    /// - In M/M/1/B the delay rises with the load and with the buffer.
+    fn trend(&self, target: &Target) -> Trend {
+        let is_own: bool = target.queues().any(|queue: usize| queue == self.position);
+        let is_downstream: bool =
+            target.queues().any(|queue: usize| self.downstream.contains(queue));
+        let is_single_queue: bool = self.is_source && !is_downstream;
+        match (self.dial.quantity, target.measure()) {
+            _ if !is_own && !is_downstream => Trend::Constant,
+            (Quantity::Extra, Measure::Full) => Trend::Falls,
+            (Quantity::Buffer, Measure::Full) if !is_own => Trend::Rises,
+            (Quantity::Buffer, Measure::Delay) if is_single_queue => Trend::Rises,
+            (Quantity::Buffer, Measure::Delay) => Trend::Unknown,
+            _ if is_single_queue => Trend::Falls,
+            (Quantity::Extra, _) => Trend::LikelyFalls,
+            (_, Measure::Full | Measure::Loss) if !is_downstream => Trend::Falls,
+            _ if is_own => Trend::LikelyFalls,
+            _ => Trend::Unknown,
+        }
+    }
+}
+
+/// One bit a queue.
+#[derive(Clone, Copy, Debug)]
+struct QueueSet([u32; Network::MAX_QUEUES / 32]);
+
+impl QueueSet {
+    fn downstream_of(queue: usize, routes: &[Route]) -> Self {
+        let mut set: Self = Self([0; Network::MAX_QUEUES / 32]);
+        let mut grew: bool = true;
+        while core::mem::take(&mut grew) {
+            for route in routes {
+                if (route.from() == queue || set.contains(route.from()))
+                    && !set.contains(route.to())
+                    && let Some(bits) = set.0.get_mut(route.to() / 32)
+                {
+                    *bits |= 1 << (route.to() % 32);
+                    grew = true;
+                }
+            }
+        }
+        set
+    }
+
+    fn contains(&self, queue: usize) -> bool {
+        self.0.get(queue / 32).is_some_and(|bits: &u32| bits >> (queue % 32) & 1 == 1)
+    }
+}

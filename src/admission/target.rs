@@ -1,0 +1,124 @@
+//! What a service agreement promises.
+
+use core::fmt;
+
+use crate::error::{self, Error, ErrorKind};
+use crate::network::{Network, Question};
+use crate::queue::Measure;
+
+/// An upper limit on one measure of a queue, a path or a link.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Target {
+    limit: f64,
+    measure: Measure,
+    hops: u8,
+    queues: [u16; Target::MAX_PATH],
+}
+
+impl Target {
+    /// The most queues on a path.
+    pub const MAX_PATH: usize = 16;
+
+    /// At most the share `limit` of the packets offered to `queue` is lost.
+    ///
+    /// # Errors
+    /// `limit` is not from 0 to 1, or no network has such a queue.
+    pub fn loss(queue: usize, limit: f64) -> Result<Self, Error> {
+        Self::new(&[queue], Measure::Loss, error::probability(limit, "limit")?)
+    }
+
+    /// `queue` is full for at most the share `limit` of the time.
+    ///
+    /// # Errors
+    /// As for [`Target::loss`].
+    pub fn full(queue: usize, limit: f64) -> Result<Self, Error> {
+        Self::new(&[queue], Measure::Full, error::probability(limit, "limit")?)
+    }
+
+    /// A packet stays in `queue` for at most `limit` seconds on average.
+    ///
+    /// # Errors
+    /// `limit` is negative or not finite, or no network has such a queue.
+    pub fn delay(queue: usize, limit: f64) -> Result<Self, Error> {
+        Self::path_delay(&[queue], limit)
+    }
+
+    /// The mean delays of the queues on `path` sum to at most `limit` seconds.
+    ///
+    /// # Errors
+    /// As for [`Target::delay`], or `path` is empty or longer than [`Target::MAX_PATH`].
+    pub fn path_delay(path: &[usize], limit: f64) -> Result<Self, Error> {
+        if path.is_empty() {
+            return Err(Error::new(ErrorKind::Empty, "path"));
+        }
+        Self::new(path, Measure::Delay, error::non_negative(limit, "limit")?)
+    }
+
+    pub(crate) fn link_loss(max_loss: f64) -> Result<Self, Error> {
+        Self::new(&[], Measure::Loss, error::probability(max_loss, "max_loss")?)
+    }
+
+    fn new(path: &[usize], measure: Measure, limit: f64) -> Result<Self, Error> {
+        if path.len() > Self::MAX_PATH {
+            return Err(Error::new(ErrorKind::TooLarge, "path").rule("the limit is 16 queues"));
+        }
+        let mut queues: [u16; Self::MAX_PATH] = [0; Self::MAX_PATH];
+        for (entry, &queue) in queues.iter_mut().zip(path) {
+            if queue >= Network::MAX_QUEUES {
+                return Err(Error::new(ErrorKind::Unknown, "queue"));
+            }
+            *entry = queue as u16;
+        }
+        Ok(Self { limit, measure, hops: path.len() as u8, queues })
+    }
+
+    /// What is limited.
+    pub const fn measure(&self) -> Measure {
+        self.measure
+    }
+
+    /// The greatest value allowed.
+    pub const fn limit(&self) -> f64 {
+        self.limit
+    }
+
+    /// The queue, or the queues of the path. A link's target has none.
+    pub fn queues(&self) -> impl ExactSizeIterator<Item = usize> + '_ {
+        self.queues.iter().take(self.hops.into()).map(|queue: &u16| usize::from(*queue))
+    }
+
+    /// Refuses an empty list, and targets that name no queue or one past `queues`.
+    pub(super) fn check_all(targets: &[Self], queues: usize) -> Result<(), Error> {
+        if targets.is_empty() {
+            return Err(Error::new(ErrorKind::Empty, "targets"));
+        }
+        for (index, target) in targets.iter().enumerate() {
+            if target.queues().max().is_none_or(|last: usize| last >= queues) {
+                return Err(Error::new(ErrorKind::Unknown, "targets").at(index));
+            }
+        }
+        Ok(())
+    }
+
+    /// The question whose answer is limited. A question borrows its path, here from `room`.
+    pub(super) fn question<'a>(&self, room: &'a mut [usize; Self::MAX_PATH]) -> Question<'a> {
+        *room = self.queues.map(usize::from);
+        match room.get(..self.hops.into()).unwrap_or_default() {
+            [queue] => Question::Queue(*queue, self.measure),
+            path => Question::PathDelay(path),
+        }
+    }
+}
+
+impl fmt::Display for Target {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} <= {:e}", self.measure, self.limit)?;
+        let mut separator: &str = if self.hops == 1 { " at queue " } else { " along queues " };
+        for queue in self.queues() {
+            write!(f, "{separator}{queue}")?;
+            separator = ", ";
+        }
+        Ok(())
+    }
+}
