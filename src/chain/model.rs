@@ -1,7 +1,8 @@
 //! How a chain and its rewards are described, and the checks on what they say.
 
 use crate::error::{self, Error, ErrorKind};
-use crate::work::Goal;
+use crate::interval::Interval;
+use crate::work::{Goal, Status};
 
 /// A continuous-time Markov chain on the states `0..states()`, generated a row at a time.
 ///
@@ -126,4 +127,17 @@ pub(super) fn checked_reward(value: f64, state: usize) -> Result<f64, Error> {
     } else {
         Err(Error::new(ErrorKind::NotFinite, "reward of state").at(state))
     }
+}
+
+/// The goal of reward `index`, if it has one that its mean has not reached.
+pub(super) fn open_goal(rewards: &dyn Rewards, means: &[Interval], index: usize) -> Option<Goal> {
+    let mean: Interval = *means.get(index)?;
+    rewards.goal(index).filter(|goal: &Goal| !goal.is_reached(mean))
+}
+
+/// How a job stands that has no more work to do.
+pub(super) fn final_status(rewards: &dyn Rewards, means: &[Interval]) -> Status {
+    let open: bool =
+        (0..means.len()).any(|index: usize| open_goal(rewards, means, index).is_some());
+    if open { Status::Exhausted } else { Status::Reached }
 }

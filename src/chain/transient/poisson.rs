@@ -1,0 +1,82 @@
+//! The mean of a sequence whose index is a Poisson variable, bounded from its first terms.
+
+use core::f64::consts::LN_2;
+
+use crate::interval::Interval;
+use crate::interval::round::{div_up, sub_down};
+
+/// Weights are scaled down by this power of two whenever they pass it.
+const RESCALE_BITS: u32 = 256;
+const RESCALE: f64 = f64::from_bits((1023 + RESCALE_BITS as u64) << 52);
+
+/// The largest mean for which one rescaling keeps up with the growth of the weights.
+pub(super) const LARGEST_MEAN: f64 = 1e60;
+
+/// The terms `0..count` of the mixture, with the weights `mean^k / k!` in a moving scale.
+///
+/// `exp(-mean)` alone would underflow from a mean of 746.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Mixture {
+    mean: Interval,
+    count: u64,
+    /// The weight of term `count`.
+    weight: Interval,
+    weights: Interval,
+    weighted: Interval,
+    rescalings: u64,
+    /// Turns a weight into a probability. It is absent after a rescaling.
+    scale: Option<Interval>,
+}
+
+impl Mixture {
+    pub(super) const fn new(mean: Interval) -> Self {
+        Self {
+            mean,
+            count: 0,
+            weight: Interval::ONE,
+            weights: Interval::ZERO,
+            weighted: Interval::ZERO,
+            rescalings: 0,
+            scale: None,
+        }
+    }
+
+    /// About how many terms come before the bulk of the probability.
+    pub(super) fn terms_to_go(&self) -> f64 {
+        self.mean.lo() - self.count as f64
+    }
+
+    pub(super) fn push(&mut self, term: Interval) {
+        self.weights += self.weight;
+        self.weighted += self.weight * term;
+        self.count += 1;
+        self.weight = self.weight * self.mean / Interval::from(self.count);
+        if self.weight.hi() > RESCALE {
+            for value in [&mut self.weight, &mut self.weights, &mut self.weighted] {
+                *value = *value * Interval::point(1.0 / RESCALE);
+            }
+            (self.rescalings, self.scale) = (self.rescalings + 1, None);
+        }
+    }
+
+    /// Brings the scale up to date, and tells whether that took work.
+    pub(super) fn refresh(&mut self) -> bool {
+        if self.scale.is_some() {
+            return false;
+        }
+        let bits: Interval = Interval::from(self.rescalings) * Interval::from(RESCALE_BITS);
+        self.scale = Some((bits * Interval::between(LN_2, LN_2.next_up()) - self.mean).exp());
+        true
+    }
+
+    /// The part of the mean that is known, and the probability of the terms still to come.
+    pub(super) fn split(&self) -> (Interval, Interval) {
+        let scale: Interval = self.scale.unwrap_or(Interval::NON_NEGATIVE);
+        let rest: Interval = (Interval::ONE - self.weights * scale).intersect(Interval::UNIT);
+        // Past the mean, the weights fall faster than a geometric series.
+        let ratio: f64 = (self.mean / Interval::from(self.count + 1)).hi();
+        let first: Interval = self.weight * scale;
+        let most: f64 = if ratio < 1.0 { div_up(first.hi(), sub_down(1.0, ratio)) } else { 1.0 };
+        (self.weighted * scale, rest.intersect(Interval::between(first.lo(), most)))
+    }
+}
