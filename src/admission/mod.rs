@@ -30,6 +30,7 @@
 //! | [`NetworkController`] | [`PoissonFlow`] | Poisson network |
 
 mod decision;
+pub(crate) mod inquiry;
 mod link;
 mod network;
 mod review;

@@ -1,10 +1,10 @@
 //! Admission of Poisson flows to a network of queues.
 
-use super::decision::{Decision, Finding, Reason};
-use super::review::Review;
-use super::table::{Admitted, FlowEntry, Table};
+use super::decision::Decision;
+use super::inquiry::{BUSY, Inquiry, Site};
+use super::table::{FlowEntry, Table};
 use super::target::Target;
-use crate::error::{self, Error, ErrorKind};
+use crate::error::{self, Error};
 use crate::interval::Interval;
 use crate::network::{Network, Route};
 use crate::queue::Queue;
@@ -67,13 +67,8 @@ impl PoissonFlow {
 /// ```
 #[derive(Debug)]
 pub struct NetworkController<'a> {
-    queues: &'a mut [Queue],
-    routes: &'a [Route],
-    targets: &'a [Target],
-    table: Table<'a, PoissonFlow>,
-    workspace: &'a mut [Word],
-    pending: Option<Admitted<PoissonFlow>>,
-    review: Review,
+    pub(crate) site: Site<'a>,
+    pub(crate) inquiry: Inquiry,
 }
 
 impl<'a> NetworkController<'a> {
@@ -95,13 +90,8 @@ impl<'a> NetworkController<'a> {
         Target::check_all(targets, queues.len())?;
         queues.iter_mut().for_each(|queue: &mut Queue| queue.set_flows(Interval::ZERO));
         Ok(Self {
-            queues,
-            routes,
-            targets,
-            table: Table::new(flows),
-            workspace,
-            pending: None,
-            review: Review::NEW,
+            site: Site { queues, routes, targets, table: Table::new(flows), workspace },
+            inquiry: Inquiry::NEW,
         })
     }
 
@@ -120,36 +110,22 @@ impl<'a> NetworkController<'a> {
     /// Another request is open, the flow's queue does not exist, `id` is in use, or the table is
     /// full.
     pub fn begin(&mut self, id: u32, flow: PoissonFlow) -> Result<(), Error> {
-        if self.pending.is_some() {
-            return Err(BUSY);
-        }
-        if flow.queue >= self.queues.len() {
-            return Err(Error::new(ErrorKind::Unknown, "queue"));
-        }
-        self.table.vacancy(id)?;
-        self.pending = Some(Admitted { id, slot: 0, flow });
-        self.recount(flow.queue);
-        Ok(())
+        self.inquiry.begin(&mut self.site, id, flow)
     }
 
     /// Works on the open request for about `budget`. `None` until it is settled, or if none is open.
     pub fn step(&mut self, mut budget: Budget) -> Option<Decision> {
-        self.pending?;
-        let network: Network<'_> = Network::trusted(self.queues, self.routes);
-        let finding: Finding =
-            self.review.step(network, self.targets.iter(), self.workspace, &mut budget)?;
-        self.settle(Decision::on(finding))
+        self.inquiry.step(&mut self.site, &mut budget)
     }
 
     /// Refuses the open request, as undecided, with what was proven so far.
     pub fn give_up(&mut self) -> Option<Decision> {
-        let finding: Finding = self.review.so_far(self.targets)?;
-        self.settle(Decision::refused(Reason::Undecided, finding))
+        self.inquiry.give_up(&mut self.site)
     }
 
     /// The open request, if there is one.
     pub fn pending(&self) -> Option<(u32, PoissonFlow)> {
-        self.pending.map(|pending: Admitted<PoissonFlow>| (pending.id, pending.flow))
+        self.inquiry.pending()
     }
 
     /// Ends a flow. An open request starts again without it.
@@ -160,46 +136,16 @@ impl<'a> NetworkController<'a> {
     /// # Errors
     /// There is no flow `id`.
     pub fn release(&mut self, id: u32) -> Result<PoissonFlow, Error> {
-        let flow: PoissonFlow = self.table.remove(id)?;
-        self.recount(flow.queue);
-        Ok(flow)
+        self.inquiry.release(&mut self.site, id)
     }
 
     /// The admitted flows and their numbers, oldest first.
     pub fn flows(&self) -> impl Iterator<Item = (u32, PoissonFlow)> {
-        self.table.flows()
+        self.site.table.flows()
     }
 
     /// The network with the admitted flows, and that of an open request.
     pub fn network(&self) -> Network<'_> {
-        Network::trusted(self.queues, self.routes)
-    }
-
-    fn settle(&mut self, decision: Decision) -> Option<Decision> {
-        let pending: Admitted<PoissonFlow> = self.pending.take()?;
-        if decision.is_admitted() {
-            // Room was there at the start, and only releases can come between.
-            self.table.insert(pending).ok()?;
-        } else {
-            self.recount(pending.flow.queue);
-        }
-        Some(decision)
-    }
-
-    /// Sums a queue's flows afresh. That changes the network, so what was proven is forgotten.
-    fn recount(&mut self, queue: usize) {
-        let total: Interval = self
-            .table
-            .iter()
-            .chain(&self.pending)
-            .filter(|entry: &&Admitted<PoissonFlow>| entry.flow.queue == queue)
-            .map(|entry: &Admitted<PoissonFlow>| Interval::point(entry.flow.rate))
-            .sum();
-        if let Some(queue) = self.queues.get_mut(queue) {
-            queue.set_flows(total);
-        }
-        self.review.restart();
+        Network::trusted(self.site.queues, self.site.routes)
     }
 }
-
-const BUSY: Error = Error::new(ErrorKind::Busy, "controller").rule("another request is open");
