@@ -20,6 +20,8 @@ pub mod admission;
 mod answer;
 pub mod chain;
 mod error;
+#[cfg(feature = "hal")]
+pub mod hal;
 mod interval;
 pub mod network;
 pub mod queue;
