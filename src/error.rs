@@ -143,3 +143,25 @@ pub(crate) const fn probability(value: f64, parameter: &'static str) -> Result<f
         checked => checked,
     }
 }
+
+/// Accepts a transition of a chain with `states` states, and tells whether it moves the chain.
+#[inline]
+pub(crate) fn transition(
+    state: usize,
+    target: usize,
+    rate: f64,
+    states: usize,
+) -> Result<bool, Error> {
+    // Comparing bits spares the chip three library calls.
+    let positive: bool = (1..f64::INFINITY.to_bits()).contains(&rate.to_bits());
+    if positive && target < states { Ok(target != state) } else { idle_or_invalid(state, rate) }
+}
+
+#[cold]
+fn idle_or_invalid(state: usize, rate: f64) -> Result<bool, Error> {
+    match non_negative(rate, "rate from state") {
+        Ok(0.0) => Ok(false),
+        Ok(_) => Err(Error::new(ErrorKind::Unknown, "target from state").at(state)),
+        Err(error) => Err(error.at(state)),
+    }
+}

@@ -24,6 +24,7 @@ mod error;
 pub mod hal;
 mod interval;
 pub mod network;
+pub mod order;
 pub mod queue;
 pub mod traffic;
 mod work;

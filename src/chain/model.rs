@@ -83,23 +83,6 @@ pub(super) fn relative_error(value: f64) -> Result<f64, Error> {
     Ok(value)
 }
 
-/// Whether a transition out of `state` moves the chain, if it is valid.
-#[inline]
-pub(super) fn moves(state: usize, target: usize, rate: f64, states: usize) -> Result<bool, Error> {
-    // Comparing bits spares the chip three library calls.
-    let positive: bool = (1..f64::INFINITY.to_bits()).contains(&rate.to_bits());
-    if positive && target < states { Ok(target != state) } else { refuse(state, rate) }
-}
-
-#[cold]
-fn refuse(state: usize, rate: f64) -> Result<bool, Error> {
-    match error::non_negative(rate, "rate from state") {
-        Ok(0.0) => Ok(false),
-        Ok(_) => Err(Error::new(ErrorKind::Unknown, "target from state").at(state)),
-        Err(error) => Err(error.at(state)),
-    }
-}
-
 /// Visits the transitions that leave `state`, and gives the cost in budget units.
 #[inline]
 pub(crate) fn visit_row(
@@ -112,7 +95,7 @@ pub(crate) fn visit_row(
     let mut cost: u64 = 4;
     chain.transitions(state, &mut |target: usize, rate: f64| {
         cost += 3;
-        match moves(state, target, rate, states) {
+        match error::transition(state, target, rate, states) {
             Ok(true) => visit(target, rate),
             Ok(false) => {}
             Err(error) => fault = fault.or(Some(error)),

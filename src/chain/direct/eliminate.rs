@@ -176,7 +176,7 @@ impl Elimination {
         system.transitions(state, self.at, &mut |target: usize, rate: f64| {
             budget.spend(WIDE_COST);
             let slot: (Format, &mut [Word], Option<usize>) =
-                match model::moves(state, target, rate, targets) {
+                match error::transition(state, target, rate, targets) {
                     Ok(false) => return,
                     Ok(true) if band.contains(&target) => {
                         (layout.format, &mut *row.cells, layout.cell(state, target))

@@ -1,0 +1,128 @@
+//! The checks that the bounds of an aggregation rest on.
+
+use super::{Aggregation, Mapping, Side};
+use crate::chain::model::{self, Reward};
+use crate::error::{Error, ErrorKind};
+use crate::order::{Axis, Monotonicity};
+use crate::work::{Budget, Status, Word};
+
+/// A walk over the kept states, and then over each state and axis.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Premises {
+    kept: usize,
+    state: usize,
+    axis: usize,
+}
+
+impl Premises {
+    pub(super) const START: Self = Self { kept: 0, state: 0, axis: 0 };
+
+    /// Ends `Exhausted` if the workspace is too short to compare two rows.
+    pub(super) fn step(
+        &mut self,
+        aggregation: &Aggregation<'_>,
+        rewards: &[Reward<'_>],
+        workspace: &mut [Word],
+        budget: &mut Budget,
+    ) -> Result<Status, Error> {
+        let states: usize = aggregation.grid.states();
+        let mappings = || aggregation.mappings.into_iter().flatten();
+        while mappings().any(|(_, mapping): (Side, &dyn Mapping)| self.kept < mapping.kept()) {
+            if budget.is_spent() {
+                return Ok(Status::Running);
+            }
+            for (side, mapping) in mappings() {
+                check_kept(side, mapping, self.kept, states)?;
+            }
+            self.kept += 1;
+            budget.spend(8);
+        }
+        while self.state < states && !aggregation.trusted {
+            if budget.is_spent() {
+                return Ok(Status::Running);
+            }
+            budget.spend(8 + rewards.len() as u64);
+            let Some(axis) = aggregation.grid.axes().nth(self.axis) else {
+                for (side, mapping) in mappings() {
+                    check_image(aggregation, side, mapping, self.state)?;
+                }
+                (self.state, self.axis) = (self.state + 1, 0);
+                continue;
+            };
+            match check_neighbours(aggregation, rewards, self.state, axis, workspace) {
+                Ok(cost) => budget.spend(cost),
+                Err(error) if error.kind() == ErrorKind::TooShort => return Ok(Status::Exhausted),
+                Err(error) => return Err(error),
+            }
+            self.axis += 1;
+        }
+        Ok(Status::Reached)
+    }
+}
+
+pub(super) fn check_kept(
+    side: Side,
+    mapping: &dyn Mapping,
+    index: usize,
+    states: usize,
+) -> Result<(), Error> {
+    if index >= mapping.kept() {
+        return Ok(());
+    }
+    let state: usize = mapping.state(index);
+    if state < states && mapping.index(state) == index {
+        return Ok(());
+    }
+    Err(side.error(index).rule("this number must name a kept state that maps to itself"))
+}
+
+fn check_image(
+    aggregation: &Aggregation<'_>,
+    side: Side,
+    mapping: &dyn Mapping,
+    state: usize,
+) -> Result<(), Error> {
+    let index: usize = mapping.index(state);
+    if index >= mapping.kept() {
+        return Err(side.error(state).rule("this state maps to no kept state"));
+    }
+    let image: usize = mapping.state(index);
+    match side {
+        Side::Upper if !aggregation.grid.is_below(state, image) => {
+            Err(side.error(state).rule("this state must map to one at or above it"))
+        }
+        Side::Lower if !aggregation.grid.is_below(image, state) => {
+            Err(side.error(state).rule("this state must map to one at or below it"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Compares `lower` with the next state along `axis`, and gives the cost.
+fn check_neighbours(
+    aggregation: &Aggregation<'_>,
+    rewards: &[Reward<'_>],
+    lower: usize,
+    axis: Axis,
+    workspace: &mut [Word],
+) -> Result<u64, Error> {
+    let Some(upper) = axis.up(lower) else {
+        return Ok(0);
+    };
+    for (index, reward) in rewards.iter().enumerate() {
+        if model::checked_reward(reward(lower), lower)?
+            > model::checked_reward(reward(upper), upper)?
+        {
+            let falling: Error = Error::new(ErrorKind::Unsorted, "rewards").at(index);
+            return Err(falling.rule("it falls where a coordinate grows"));
+        }
+    }
+    let rows =
+        |state: usize, emit: &mut dyn FnMut(usize, f64)| aggregation.chain.transitions(state, emit);
+    match Monotonicity::new(aggregation.grid, &rows).check_pair([lower, upper], workspace)? {
+        (None, cost) => Ok(cost),
+        (Some(_), _) => Err(Error::new(ErrorKind::Inconsistent, "transitions from state")
+            .at(lower)
+            .rule("the chain is not monotone there, for its rates exactly as given")),
+    }
+}
