@@ -12,6 +12,8 @@ mod eliminate;
 mod layout;
 mod means;
 mod substitute;
+#[cfg(test)]
+mod tests;
 mod wide;
 
 pub(crate) use layout::Band;

@@ -29,11 +29,12 @@ impl Substitution {
         Self { left: states, side: 1, at: 0, total: Total::ZERO }
     }
 
-    /// One piece of work. It solves `x A = b` if `transposed`, and `A x = b` otherwise.
+    /// One piece of work. With a `root` it finds stationary weights, 1 at the root, from the rates
+    /// into each state. Without, it finds the sides' integrals from the rates out.
     fn advance(
         &mut self,
         layout: &Layout,
-        transposed: bool,
+        root: Option<usize>,
         workspace: &mut [Word],
         budget: &mut Budget,
     ) -> Option<()> {
@@ -43,6 +44,7 @@ impl Substitution {
             budget.spend(1);
             return Some(());
         }
+        let transposed: bool = root.is_some();
         let others: Range<usize> =
             if transposed { layout.band.rows_into(state) } else { layout.band.columns_from(state) };
         let first: usize = others.start + self.at;
@@ -58,7 +60,11 @@ impl Substitution {
         budget.spend((count as u64 + 2) * WIDE_COST);
         self.at += count;
         if first + count >= others.end {
-            self.total.add(layout.side(workspace, state, self.side)?);
+            self.total.add(match root {
+                Some(root) if root == state => Wide::ONE,
+                Some(_) => Wide::ZERO,
+                None => layout.side(workspace, state, self.side)?,
+            });
             let value: Wide = self.total.value().times(layout.side(workspace, state, 0)?);
             layout.set_side(workspace, state, self.side, value)?;
             (self.side, self.at, self.total) = (self.side + 1, 0, Total::ZERO);
@@ -107,7 +113,7 @@ impl Distribution {
     }
 
     /// Ends `Exhausted`, with nothing known, if the chain has several closed classes or needs
-    /// numbers below 2^-500,000. The sides of `system` must be left at zero.
+    /// numbers below 2^-500,000.
     pub(crate) fn step(
         &mut self,
         system: &dyn System,
@@ -129,11 +135,9 @@ impl Distribution {
 
     fn substitute(&mut self, workspace: &mut [Word], budget: &mut Budget) -> Option<()> {
         let layout: &Layout = &self.elimination.layout;
-        if let Some(root) = self.root.take() {
-            layout.set_side(workspace, root, 1, Wide::ONE)?;
-        }
+
         let left: usize = self.substitution.left;
-        self.substitution.advance(layout, true, workspace, budget)?;
+        self.substitution.advance(layout, Some(self.root?), workspace, budget)?;
         if self.substitution.left < left {
             self.weights.add(layout.side(workspace, self.substitution.left, 1)?);
         }
@@ -223,7 +227,7 @@ impl Absorption {
                 Event::Finished if budget.is_spent() => break,
                 Event::Finished => self
                     .substitution
-                    .advance(&self.elimination.layout, false, workspace, budget)
+                    .advance(&self.elimination.layout, None, workspace, budget)
                     .ok_or(CHANGED)?,
             }
         }
