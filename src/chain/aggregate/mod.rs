@@ -74,7 +74,7 @@ impl Side {
 ///
 /// let grid = Grid::new(&[31, 6])?;
 /// let upper = Clamp::new(grid, &[[28, 30], [0, 5]])?;
-/// let lower = Clamp::new(grid, &[[0, 12], [0, 5]])?;
+/// let lower = Clamp::new(grid, &[[0, 15], [0, 5]])?;
 /// let full = |state| f64::from(state % 6 == 5);
 /// let mut workspace = [0; 512];
 /// let aggregation = Aggregation::new(&Tandem, grid)?.upper(&upper).lower(&lower);

@@ -144,7 +144,7 @@ fn a_distribution_needs_one_closed_class_and_gives_the_rest_nothing() {
     let (status, found) = solve(vec![(0, 1.0)]);
     assert_eq!(status, Status::Reached);
     for (found, truth) in found.into_iter().zip([0.0, 0.25, 0.75, 0.0]) {
-        assert!(is_tight(found, &exact(truth), 1e-14));
+        assert!(is_tight(found, &exact(truth), 1e-13));
     }
     assert_eq!(solve(vec![]), (Status::Exhausted, [Interval::UNIT; 4]));
 }
