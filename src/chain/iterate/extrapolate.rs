@@ -50,6 +50,34 @@ impl<'w> History<'w> {
     }
 }
 
+/// When the snapshots are taken.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Schedule {
+    /// The sweeps between two snapshots, and since the last.
+    stride: u32,
+    waited: u32,
+    taken: usize,
+}
+
+impl Schedule {
+    pub(super) const START: Self = Self { stride: 6, waited: 0, taken: 0 };
+
+    /// The task that is due after sweep number `sweeps`, if there is room for `depth` snapshots.
+    pub(super) fn after_sweep(&mut self, sweeps: u32, depth: usize) -> Option<Task> {
+        self.waited = self.waited.saturating_add(1);
+        if depth == 0 || self.waited < self.stride {
+            return None;
+        }
+        if self.taken == depth {
+            // A chain that has taken many sweeps is slow, and near iterates tell little about it.
+            *self = Self { stride: Self::START.stride.max(sweeps / 48), ..Self::START };
+            return Some(Task::Fit { state: 0 });
+        }
+        (self.waited, self.taken) = (0, self.taken + 1);
+        Some(Task::Snapshot { index: self.taken - 1, state: 0 })
+    }
+}
+
 /// What is done to the history between two sweeps.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Task {
@@ -75,8 +103,6 @@ pub(super) enum Task {
 }
 
 impl Task {
-    pub(super) const EXTRAPOLATE: Self = Self::Fit { state: 0 };
-
     /// One piece of work. `None` abandons the task, which is always safe.
     pub(super) fn advance(
         self,
@@ -150,7 +176,7 @@ fn fit(history: &mut History<'_>, values: &[f64], state: usize) -> Option<Task> 
     Some(Task::Fit { state: state + 1 + skipped })
 }
 
-/// One step of Gauss-Jordan elimination, from the newest difference to the oldest.
+/// One step of Gauss-Jordan elimination. The first also completes the upper triangle.
 fn eliminate(equations: &mut [Equation], pivot: usize) -> Option<Task> {
     /// Keeps the equations solvable when the differences are nearly parallel.
     const RIDGE: f64 = 1.0 + 1e-11;

@@ -15,7 +15,7 @@ mod sweep;
 mod values;
 
 use certificate::Certificate;
-use extrapolate::Task;
+use extrapolate::{Schedule, Task};
 use memory::Memory;
 pub(super) use memory::Plan;
 use sweep::{Course, Sweep};
@@ -29,8 +29,6 @@ use crate::work::{Budget, Goal, Word};
 
 /// A side is given up after this many sweeps in which the change did not fall by a tenth.
 const PATIENCE: u32 = 2000;
-/// The sweeps between two snapshots.
-const STRIDE: u32 = 6;
 
 /// One reward on one chain.
 pub(super) struct Problem<'a> {
@@ -94,8 +92,7 @@ pub(super) struct Iteration {
     sweeps: u32,
     /// The sweep after which the next check is due, so that a bound is never long in coming.
     next_check: u32,
-    /// The sweeps since the side began, or since the last jump.
-    run: u32,
+    schedule: Schedule,
     /// The least change on this side, and the sweeps since it last fell by a tenth.
     best_change: f64,
     waited: u32,
@@ -119,7 +116,7 @@ impl Iteration {
             least: 0.0,
             sweeps: 0,
             next_check: plan.sweeps_per_check(),
-            run: 0,
+            schedule: Schedule::START,
             best_change: f64::INFINITY,
             waited: 0,
             settled: false,
@@ -206,19 +203,10 @@ impl Iteration {
 
     /// Takes a snapshot or jumps if either is due, and sweeps again.
     fn go_on(&mut self, problem: &Problem<'_>) {
-        if self.plan.depth == 0 {
-            return self.begin_sweep(problem);
-        }
-        self.run += 1;
-        if !self.run.is_multiple_of(STRIDE) {
-            return self.begin_sweep(problem);
-        }
-        let index: usize = (self.run / STRIDE - 1) as usize;
-        if index < self.plan.depth {
-            self.phase = Phase::Accelerate(Task::Snapshot { index, state: 0 });
-        } else {
-            (self.phase, self.run) = (Phase::Accelerate(Task::EXTRAPOLATE), 0);
-        }
+        self.phase = match self.schedule.after_sweep(self.sweeps, self.plan.depth) {
+            Some(task) => Phase::Accelerate(task),
+            None => return self.begin_sweep(problem),
+        };
     }
 
     fn end_check(&mut self, problem: &Problem<'_>, mean: Interval, most_sweeps: u32) {
@@ -229,7 +217,8 @@ impl Iteration {
         } else if !self.settled {
             self.go_on(problem);
         } else if let Some(slack) = self.next_slack(problem, mean) {
-            (self.slack, self.run, self.best_change, self.waited) = (slack, 0, f64::INFINITY, 0);
+            (self.slack, self.schedule) = (slack, Schedule::START);
+            (self.best_change, self.waited) = (f64::INFINITY, 0);
             self.begin_sweep(problem);
         } else {
             self.phase = Phase::Ended;
