@@ -35,6 +35,7 @@
 mod aggregate;
 pub(crate) mod direct;
 mod iterate;
+pub mod levels;
 mod model;
 mod needs;
 mod solver;

@@ -1,0 +1,237 @@
+//! Proves that repeating levels drift downward, and bounds a visit to them.
+//!
+//! **Why it holds.** Give each state of the repeating level an offset `h`, and let `V` be the
+//! level plus the offset, counted from its least value just below the cut. Suppose that `V` falls
+//! at a rate of at least `d` in every state, that no jump is longer than `J = 1 + span(h)`, and
+//! that the squared jumps add up to a rate of at most `S`. A visit starts with `V <= J` and ends
+//! with `V >= 0`. Dynkin's formula for `V`, `V^2` and `V^3` then bounds the integrals of 1, `V`
+//! and `V^2`, and the height above the cut is less than `V`.
+//!
+//! Any offsets will do, because the three constants are found afterwards with outward rounding.
+//! The best solve the Poisson equation of the level, and make `d` the mean drift.
+
+use super::model::{self, Level, Levels, Shift};
+use super::tail::Excursion;
+use crate::chain::model::CHANGED;
+use crate::error::{Error, ErrorKind};
+use crate::interval::{Interval, round};
+use crate::work::{Budget, Word};
+
+/// The search gives up after this many rows, but not before [`FEWEST_SWEEPS`].
+const MOST_ROWS: u64 = 1 << 24;
+const FEWEST_SWEEPS: u64 = 4096;
+/// Drifts that agree this well, relative to the rates, cannot be told apart any further.
+const RESOLUTION: f64 = 1e-12;
+
+/// How the search ended.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Finding {
+    Downward(Excursion),
+    NotProven,
+}
+
+/// What one pass over the offsets proves.
+#[derive(Clone, Copy, Debug)]
+struct Check {
+    /// The hull of the drift over the repeating level.
+    drift: Option<Interval>,
+    /// The greatest drift, the top level included.
+    worst: f64,
+    offsets: Option<Interval>,
+    squares: f64,
+    /// About the greatest rate of changing level.
+    scale: f64,
+}
+
+impl Check {
+    const NEW: Self =
+        Self { drift: None, worst: f64::NEG_INFINITY, offsets: None, squares: 0.0, scale: 0.0 };
+
+    fn excursion(&self) -> Option<Excursion> {
+        let fall: Interval = Interval::point(Some(-self.worst).filter(|d: &f64| *d > 0.0)?);
+        let jump: Interval = Interval::ONE + Interval::between(0.0, self.offsets?.width());
+        let squares: Interval = Interval::between(0.0, self.squares);
+        let (two, three): (Interval, Interval) = (Interval::from(2_u32), Interval::from(3_u32));
+        let time: Interval = jump / fall;
+        let moment: Interval = jump * jump + squares * time;
+        let height: Interval = moment / (two * fall);
+        let square: Interval = (jump * moment + three * squares * height) / (three * fall);
+        let excursion: Excursion =
+            Excursion { time: time.hi(), height: height.hi(), square: square.hi() };
+        excursion.time.is_finite().then_some(excursion)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Phase {
+    Clear,
+    Sweep,
+    CheckLevel,
+    CheckTop,
+}
+
+/// The search for offsets. For each state it sums the drift and the time over Gauss-Seidel sweeps;
+/// the offset is the first sum less the mean drift times the second.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Drift {
+    level: Level,
+    phase: Phase,
+    state: usize,
+    sweeps: u64,
+    next_check: u64,
+    /// The checks so far that proved a downward drift.
+    successes: u32,
+    mean: f64,
+    check: Check,
+}
+
+impl Drift {
+    pub(super) const fn words(level: &Level) -> usize {
+        level.width.saturating_mul(2)
+    }
+
+    /// `level` and the one above it must lie below the top.
+    pub(super) const fn new(level: Level) -> Self {
+        Self {
+            level,
+            phase: Phase::Clear,
+            state: 0,
+            sweeps: 0,
+            next_check: 2,
+            successes: 0,
+            mean: 0.0,
+            check: Check::NEW,
+        }
+    }
+
+    pub(super) fn step(
+        &mut self,
+        chain: &dyn Levels,
+        workspace: &mut [Word],
+        budget: &mut Budget,
+    ) -> Result<Option<Finding>, Error> {
+        let cells: &mut [Word] = workspace.get_mut(..Self::words(&self.level)).ok_or(CHANGED)?;
+        let sums: &mut [[f64; 2]] = bytemuck::must_cast_slice_mut(cells).as_chunks_mut::<2>().0;
+        while !budget.is_spent() {
+            if self.state >= self.level.width {
+                budget.spend(40);
+                if let Some(finding) = self.finish_pass(chain) {
+                    return Ok(Some(finding));
+                }
+                continue;
+            }
+            budget.spend(match self.phase {
+                Phase::Clear => {
+                    *sums.get_mut(self.state).ok_or(CHANGED)? = [0.0; 2];
+                    1
+                }
+                Phase::Sweep => self.relax(chain, sums)?,
+                Phase::CheckLevel | Phase::CheckTop => self.check_row(chain, sums)?,
+            });
+            self.state += 1;
+        }
+        Ok(None)
+    }
+
+    fn finish_pass(&mut self, chain: &dyn Levels) -> Option<Finding> {
+        self.state = 0;
+        self.sweeps += u64::from(self.phase == Phase::Sweep);
+        self.phase = match self.phase {
+            Phase::Sweep if self.sweeps >= self.next_check => Phase::CheckLevel,
+            Phase::Clear | Phase::Sweep => Phase::Sweep,
+            Phase::CheckLevel if chain.top().is_some() => Phase::CheckTop,
+            Phase::CheckLevel | Phase::CheckTop => {
+                if let Some(finding) = self.judge() {
+                    return Some(finding);
+                }
+                (self.next_check, self.check) = (self.sweeps.saturating_mul(2), Check::NEW);
+                Phase::Sweep
+            }
+        };
+        None
+    }
+
+    /// Ends the search once the drift is known to a factor of two, or will not get much better.
+    fn judge(&mut self) -> Option<Finding> {
+        let drift: Interval = self.check.drift.unwrap_or(Interval::ENTIRE);
+        let excursion: Option<Excursion> = self.check.excursion();
+        self.successes += u32::from(excursion.is_some());
+        let rows: u64 = self.sweeps.saturating_mul(self.level.width as u64);
+        let settled: bool = drift.lo() >= 0.0
+            || drift.width() <= self.check.scale * RESOLUTION
+            || (excursion.is_some() && (drift.is_within(1.0) || self.successes > 2))
+            || drift.is_within(1e-3)
+            || (rows >= MOST_ROWS && self.sweeps >= FEWEST_SWEEPS);
+        settled.then(|| excursion.map_or(Finding::NotProven, Finding::Downward))
+    }
+
+    fn relax(&mut self, chain: &dyn Levels, sums: &mut [[f64; 2]]) -> Result<u64, Error> {
+        let state: usize = self.state;
+        let (mut drift, mut time, mut total, mut rising): (f64, f64, f64, f64) =
+            (0.0, 1.0, 0.0, 0.0);
+        let cost: u64 = self.level.visit(chain, state, |shift: Shift, to: usize, rate: f64| {
+            drift += rate * rise(shift);
+            if let Some([other_drift, other_time]) =
+                sums.get(to).filter(|_: &&[f64; 2]| to != state)
+            {
+                (drift, time) = (drift + rate * other_drift, time + rate * other_time);
+                total += rate;
+                rising += if to > state { rate } else { 0.0 };
+            }
+        })?;
+        // A loop back to the state itself keeps the sweeps from cycling.
+        let idle: f64 = if total > 0.0 { rising / 4.0 } else { 1.0 };
+        let own: &mut [f64; 2] = sums.get_mut(state).ok_or(CHANGED)?;
+        let [old_drift, old_time]: [f64; 2] = *own;
+        (drift, time) = (drift + idle * old_drift, time + idle * old_time);
+        (drift, time) = (drift / (total + idle), time / (total + idle));
+        if state == 0 {
+            self.mean = (drift - old_drift) / (time - old_time);
+        }
+        *own = [drift, time];
+        Ok(cost)
+    }
+
+    fn check_row(&mut self, chain: &dyn Levels, sums: &[[f64; 2]]) -> Result<u64, Error> {
+        let level: Level = match chain.top() {
+            Some(top) if self.phase == Phase::CheckTop => Level::alone(chain, top),
+            _ => self.level,
+        };
+        if level.width != self.level.width {
+            let error: Error = Error::new(ErrorKind::Inconsistent, "tail at level").at(level.index);
+            return Err(error.rule("it is not as wide as the repeating levels"));
+        }
+        // A missing or overflowed offset is the whole line, which proves nothing.
+        let offset = |state: usize| -> Interval {
+            sums.get(state).map_or(Interval::ENTIRE, |[drift, time]: &[f64; 2]| {
+                Interval::point(drift - self.mean * time)
+            })
+        };
+        let own: Interval = offset(self.state);
+        let (mut drift, mut squares, mut scale): (Interval, f64, f64) = (Interval::ZERO, 0.0, 0.0);
+        let cost: u64 = level.visit(chain, self.state, |shift: Shift, to: usize, rate: f64| {
+            let jump: Interval = offset(to) - own + Interval::point(rise(shift));
+            let flow: Interval = model::true_value(chain, rate) * jump;
+            drift += flow;
+            squares = round::add_up(squares, (flow * jump).hi());
+            scale += rate * rise(shift).abs();
+        })?;
+        let check: &mut Check = &mut self.check;
+        if self.phase == Phase::CheckLevel {
+            check.drift = Some(check.drift.unwrap_or(drift).hull(drift));
+        }
+        check.offsets = Some(check.offsets.unwrap_or(own).hull(own));
+        check.worst = check.worst.max(drift.hi());
+        check.squares = check.squares.max(squares);
+        check.scale = check.scale.max(scale);
+        Ok(cost.saturating_mul(3))
+    }
+}
+
+const fn rise(shift: Shift) -> f64 {
+    match shift {
+        Shift::Down => -1.0,
+        Shift::Within => 0.0,
+        Shift::Up => 1.0,
+    }
+}
