@@ -37,7 +37,7 @@ pub enum ErrorKind {
 }
 
 impl ErrorKind {
-    const fn phrase(self) -> &'static str {
+    pub(crate) const fn phrase(self) -> &'static str {
         match self {
             Self::NotFinite => "must be a finite number",
             Self::Negative => "must not be negative",
@@ -81,6 +81,11 @@ impl Error {
     pub(crate) const fn rule(mut self, rule: &'static str) -> Self {
         self.rule = rule;
         self
+    }
+
+    #[cfg(feature = "wire")]
+    pub(crate) const fn broken_rule(&self) -> &'static str {
+        self.rule
     }
 
     /// What is wrong.

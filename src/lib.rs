@@ -28,6 +28,8 @@ pub mod network;
 pub mod order;
 pub mod queue;
 pub mod traffic;
+#[cfg(feature = "wire")]
+pub mod wire;
 mod work;
 
 pub use answer::{Assumption, Bound, Estimate, Verdict};

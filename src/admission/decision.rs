@@ -120,7 +120,7 @@ pub enum Decision {
 
 impl Decision {
     /// The one place that admits: on `Met`, and on nothing else.
-    pub(super) const fn on(finding: Finding) -> Self {
+    pub(crate) const fn on(finding: Finding) -> Self {
         match finding.verdict() {
             Verdict::Met => Self::Admitted(finding),
             Verdict::Violated => Self::refused(Reason::Violated, finding),
@@ -128,7 +128,7 @@ impl Decision {
         }
     }
 
-    pub(super) const fn refused(reason: Reason, finding: Finding) -> Self {
+    pub(crate) const fn refused(reason: Reason, finding: Finding) -> Self {
         Self::Refused(Refusal { reason, finding })
     }
 

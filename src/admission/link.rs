@@ -65,9 +65,9 @@ impl TokenBucket {
 /// **Cost:** no call is long. A request is one [`Meter::loss`] and a few passes over the table.
 #[derive(Debug)]
 pub struct LinkController<'a> {
-    meter: Meter<'a>,
-    target: Target,
-    table: Table<'a, TokenBucket>,
+    pub(crate) meter: Meter<'a>,
+    pub(crate) target: Target,
+    pub(crate) table: Table<'a, TokenBucket>,
 }
 
 impl<'a> LinkController<'a> {

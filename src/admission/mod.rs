@@ -35,7 +35,7 @@ mod link;
 mod network;
 mod review;
 pub mod sizing;
-mod table;
+pub(crate) mod table;
 mod target;
 
 pub use decision::{Decision, Finding, Reason, Refusal};

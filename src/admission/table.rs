@@ -11,6 +11,11 @@ pub struct FlowEntry<F>(Option<Admitted<F>>);
 impl<F> FlowEntry<F> {
     /// Holds no flow.
     pub const EMPTY: Self = Self(None);
+
+    #[cfg(feature = "wire")]
+    pub(crate) const fn admitted(&self) -> Option<&Admitted<F>> {
+        self.0.as_ref()
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -31,6 +36,17 @@ impl<'a, F: Copy> Table<'a, F> {
     pub(crate) fn new(entries: &'a mut [FlowEntry<F>]) -> Self {
         entries.fill(FlowEntry::EMPTY);
         Self { entries }
+    }
+
+    /// The table that was left in `entries`.
+    #[cfg(feature = "wire")]
+    pub(crate) const fn resume(entries: &'a mut [FlowEntry<F>]) -> Self {
+        Self { entries }
+    }
+
+    #[cfg(feature = "wire")]
+    pub(crate) const fn entries(&mut self) -> &mut [FlowEntry<F>] {
+        self.entries
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = &Admitted<F>> + Clone {

@@ -20,6 +20,11 @@ impl Target {
     /// The most queues on a path.
     pub const MAX_PATH: usize = 16;
 
+    /// Fills the unused part of a list.
+    #[cfg(feature = "wire")]
+    pub(crate) const UNUSED: Self =
+        Self { limit: 0.0, measure: Measure::Loss, hops: 0, queues: [0; Self::MAX_PATH] };
+
     /// At most the share `limit` of the packets offered to `queue` is lost.
     ///
     /// # Errors
@@ -89,7 +94,7 @@ impl Target {
     }
 
     /// Refuses an empty list, and targets that name no queue or one past `queues`.
-    pub(super) fn check_all(targets: &[Self], queues: usize) -> Result<(), Error> {
+    pub(crate) fn check_all(targets: &[Self], queues: usize) -> Result<(), Error> {
         if targets.is_empty() {
             return Err(Error::new(ErrorKind::Empty, "targets"));
         }

@@ -18,6 +18,10 @@ pub struct Route {
 }
 
 impl Route {
+    /// Fills the unused part of a list.
+    #[cfg(feature = "wire")]
+    pub(crate) const UNUSED: Self = Self { from: 0, to: 0, probability: 0.0 };
+
     /// A packet served at queue `from` goes to queue `to` with `probability`. Queues are named by
     /// their position in the network's list.
     ///

@@ -24,6 +24,11 @@ pub struct Queue {
 }
 
 impl Queue {
+    /// Fills the unused part of a list.
+    #[cfg(feature = "wire")]
+    pub(crate) const UNUSED: Self =
+        Self { arrival: Interval::ZERO, own_arrival: 0.0, service: 1.0, buffer: 1 };
+
     /// `arrival` packets a second come from outside, the server can send `service` a second, and
     /// the queue holds `buffer` packets, the one in service included.
     ///
@@ -46,6 +51,11 @@ impl Queue {
     /// controller has added flows.
     pub const fn arrival(&self) -> Interval {
         self.arrival
+    }
+
+    #[cfg(feature = "wire")]
+    pub(crate) const fn own_arrival(&self) -> f64 {
+        self.own_arrival
     }
 
     /// The service rate.

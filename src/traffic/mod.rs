@@ -12,6 +12,8 @@ pub use distribution::Distribution;
 pub use histogram::{Bin, Histogram, HistogramIn};
 pub use independence::IndependenceTest;
 pub(crate) use meter::Buckets;
+#[cfg(feature = "wire")]
+pub(crate) use meter::saved::{ParkedMeter, SavedMeter};
 pub use meter::{Meter, Window};
 pub use replay::Replay;
 pub use summary::Summary;

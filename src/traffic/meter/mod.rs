@@ -1,6 +1,8 @@
 //! A bank of virtual queues that measures what recent traffic would lose on other links.
 
 mod bounds;
+#[cfg(feature = "wire")]
+pub(crate) mod saved;
 mod window;
 
 pub(crate) use bounds::Buckets;
@@ -104,8 +106,8 @@ impl<'m> Meter<'m> {
         window: Window,
         memory: &'m mut [Word],
     ) -> Result<Self, Error> {
-        window::check_axis(rates, "rates")?;
-        window::check_axis(buffers, "buffers")?;
+        window::check_axis(rates.iter().copied(), "rates")?;
+        window::check_axis(buffers.iter().copied(), "buffers")?;
         window.check()?;
         if memory.len() < Self::words_for_grid(rates.len(), buffers.len(), window) {
             return Err(Error::new(ErrorKind::TooShort, "memory"));
@@ -131,11 +133,7 @@ impl<'m> Meter<'m> {
     /// # Errors
     /// The window would hold more than 2^63 bytes.
     pub fn record(&mut self, bytes: u64) -> Result<(), Error> {
-        if self.position.bytes.saturating_add(bytes) > MOST_WINDOW_BYTES {
-            return Err(
-                Error::new(ErrorKind::TooLarge, "bytes").rule("a window holds at most 2^63")
-            );
-        }
+        self.check_room(bytes)?;
         if let Some(live) = self.live() {
             *live.total = live.total.wrapping_add(bytes);
             let mut rows: &mut [Cell] = live.cells;
@@ -197,6 +195,15 @@ impl<'m> Meter<'m> {
     /// The greatest buffer of the grid.
     pub fn buffer(&self) -> u32 {
         self.memory.get(self.rates + self.buffers - 1).map_or(0, |buffer: &Word| *buffer as u32)
+    }
+
+    /// Refuses `bytes` more if the window could not count them.
+    pub(crate) const fn check_room(&self, bytes: u64) -> Result<(), Error> {
+        if self.position.bytes.saturating_add(bytes) > MOST_WINDOW_BYTES {
+            Err(Error::new(ErrorKind::TooLarge, "bytes").rule("a window holds at most 2^63"))
+        } else {
+            Ok(())
+        }
     }
 
     /// The number of the window's first slot.

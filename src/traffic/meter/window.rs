@@ -56,15 +56,18 @@ impl Window {
 /// The most service rates, or buffers, that a meter imitates.
 const MOST_GRID_POINTS: usize = 256;
 
-pub(super) fn check_axis(points: &[u32], parameter: &'static str) -> Result<(), Error> {
-    if points.is_empty() {
+pub(super) fn check_axis(
+    points: impl ExactSizeIterator<Item = u32> + Clone,
+    parameter: &'static str,
+) -> Result<(), Error> {
+    if points.len() == 0 {
         return Err(Error::new(ErrorKind::Empty, parameter));
     }
     if points.len() > MOST_GRID_POINTS {
         return Err(Error::new(ErrorKind::TooLarge, parameter).rule("at most 256 are allowed"));
     }
-    let descends: fn((&u32, &u32)) -> bool = |(earlier, later): (&u32, &u32)| earlier > later;
-    match points.iter().zip(points.iter().skip(1)).position(descends) {
+    let descends: fn((u32, u32)) -> bool = |(earlier, later): (u32, u32)| earlier > later;
+    match points.clone().zip(points.skip(1)).position(descends) {
         Some(index) => Err(Error::new(ErrorKind::Unsorted, parameter).at(index + 1)),
         None => Ok(()),
     }

@@ -1,0 +1,173 @@
+//! Postcard values, one after another, in lent bytes.
+
+use core::marker::PhantomData;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, ErrorKind};
+
+pub(super) const MALFORMED: Error =
+    Error::new(ErrorKind::Inconsistent, "encoding").rule("a field is cut off or malformed");
+
+/// A type with a place in the format. Reading one runs the checks of its constructor.
+pub(super) trait Field: Sized {
+    fn write(&self, writer: &mut Writer<'_>);
+    fn read(reader: &mut Reader<'_>) -> Result<Self, Error>;
+}
+
+impl Field for u64 {
+    fn write(&self, writer: &mut Writer<'_>) {
+        writer.put(self);
+    }
+
+    fn read(reader: &mut Reader<'_>) -> Result<Self, Error> {
+        reader.take()
+    }
+}
+
+/// Appends values. Running out of room is remembered, and reported at the end.
+#[derive(Debug)]
+pub(super) struct Writer<'a> {
+    room: &'a mut [u8],
+    /// `None` once something did not fit.
+    length: Option<usize>,
+}
+
+impl<'a> Writer<'a> {
+    pub(super) const fn new(room: &'a mut [u8]) -> Self {
+        Self { room, length: Some(0) }
+    }
+
+    pub(super) fn put<T: Serialize + ?Sized>(&mut self, value: &T) {
+        self.length = self.length.and_then(|length: usize| {
+            Some(length + postcard::to_slice(value, self.room.get_mut(length..)?).ok()?.len())
+        });
+    }
+
+    /// A postcard sequence: the count, then the items.
+    pub(super) fn put_list<T: Field>(&mut self, items: impl Iterator<Item = T> + Clone) {
+        self.put(&(items.clone().count() as u64));
+        items.for_each(|item: T| item.write(self));
+    }
+
+    /// The length of what `fill` writes, in four bytes, and then that.
+    pub(super) fn put_sized(&mut self, fill: impl FnOnce(&mut Self)) {
+        self.put(&[0_u8; 4]);
+        let start: Option<usize> = self.length;
+        fill(self);
+        if let (Some(start), Some(end)) = (start, self.length)
+            && let Some(size) = self.room.get_mut(..start).and_then(<[u8]>::last_chunk_mut)
+        {
+            *size = ((end - start) as u32).to_le_bytes();
+        }
+    }
+
+    /// Makes the result an error.
+    pub(super) const fn fail(&mut self) {
+        self.length = None;
+    }
+
+    /// Appends the checksum of all so far.
+    pub(super) fn seal(&mut self) {
+        let checksum: u32 = self.written().map_or(0, checksum);
+        self.put(&checksum.to_le_bytes());
+    }
+
+    /// All so far, unless it did not fit.
+    pub(super) fn written(&self) -> Option<&[u8]> {
+        self.room.get(..self.length?)
+    }
+
+    pub(super) fn finish(self) -> Option<&'a [u8]> {
+        self.room.get(..self.length?)
+    }
+}
+
+/// The CRC-32 of Ethernet and zlib.
+pub(super) fn checksum(bytes: &[u8]) -> u32 {
+    static CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
+    CRC.checksum(bytes)
+}
+
+/// What [`Writer::seal`] sealed, if the checksum is right.
+pub(super) fn unseal(sealed: &[u8]) -> Option<&[u8]> {
+    let (content, expected): (&[u8], &[u8; 4]) = sealed.split_last_chunk()?;
+    (checksum(content) == u32::from_le_bytes(*expected)).then_some(content)
+}
+
+/// The bytes not yet read. A copy reads them again.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Reader<'a>(&'a [u8]);
+
+impl<'a> Reader<'a> {
+    pub(super) const fn new(bytes: &'a [u8]) -> Self {
+        Self(bytes)
+    }
+
+    pub(super) fn take<T: Deserialize<'a>>(&mut self) -> Result<T, Error> {
+        let (value, rest): (T, &'a [u8]) = postcard::take_from_bytes(self.0).or(Err(MALFORMED))?;
+        self.0 = rest;
+        Ok(value)
+    }
+
+    /// The last fields.
+    pub(super) fn take_last<T: Deserialize<'a>>(mut self) -> Result<T, Error> {
+        let value: T = self.take()?;
+        self.end().map(|()| value)
+    }
+
+    /// Checks a whole list, and gives its items without storing them.
+    pub(super) fn take_list<T: Field>(&mut self) -> Result<List<'a, T>, Error> {
+        let count: usize = self.take::<u32>()? as usize;
+        let list: List<'a, T> = List { reader: *self, count, item: PhantomData };
+        for index in 0..count {
+            T::read(self).map_err(|error: Error| error.at(index))?;
+        }
+        Ok(list)
+    }
+
+    /// What [`Writer::put_sized`] wrote.
+    pub(super) fn take_sized(&mut self) -> Result<Self, Error> {
+        let size: usize = u32::from_le_bytes(self.take()?) as usize;
+        let (content, rest): (&'a [u8], &'a [u8]) =
+            self.0.split_at_checked(size).ok_or(MALFORMED)?;
+        self.0 = rest;
+        Ok(Self(content))
+    }
+
+    pub(super) const fn rest(self) -> &'a [u8] {
+        self.0
+    }
+
+    /// Refuses bytes left over: to ignore a field could be to ignore a condition.
+    pub(super) const fn end(self) -> Result<(), Error> {
+        if self.0.is_empty() {
+            Ok(())
+        } else {
+            Err(Error::new(ErrorKind::TooLarge, "encoding").rule("bytes follow the last field"))
+        }
+    }
+}
+
+/// Items that are known to be valid.
+#[derive(Clone, Debug)]
+pub(super) struct List<'a, T> {
+    reader: Reader<'a>,
+    count: usize,
+    item: PhantomData<T>,
+}
+
+impl<T: Field> Iterator for List<'_, T> {
+    type Item = T;
+
+    fn next(&mut self) -> Option<T> {
+        self.count = self.count.checked_sub(1)?;
+        T::read(&mut self.reader).ok()
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.count, Some(self.count))
+    }
+}
+
+impl<T: Field> ExactSizeIterator for List<'_, T> {}

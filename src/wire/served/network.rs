@@ -1,0 +1,275 @@
+//! The network controller, saved and served.
+
+use super::{Pass, Served};
+use crate::admission::inquiry::{Inquiry, Site};
+use crate::admission::table::{Admitted, Table};
+use crate::admission::{Decision, Finding, FlowEntry, NetworkController, PoissonFlow, Target};
+use crate::error::{Error, ErrorKind};
+use crate::network::{Network, Route};
+use crate::queue::Queue;
+use crate::wire::codec::{Field, List, Reader, Writer};
+use crate::wire::image::{self, Flows, Records};
+use crate::wire::terms::{Flow, Kind};
+use crate::work::{Budget, Word};
+
+impl NetworkController<'_> {
+    /// Writes the network, the targets and the admitted flows to the start of `room`, and returns
+    /// that part. An open request is left out. It takes at most 21 bytes a queue, 12 a route, 42 a
+    /// target, 16 a flow and 128 more.
+    ///
+    /// # Errors
+    /// `room` is too short.
+    pub fn save<'r>(&self, room: &'r mut [u8]) -> Result<&'r [u8], Error> {
+        image::save(room, |writer: &mut Writer<'_>| {
+            image::put_record(writer, (0, Kind::Network, 0), |state: &mut Writer<'_>| {
+                write_state(&self.site, state);
+            });
+        })
+    }
+
+    /// Takes on the flows that a controller with the same network and targets saved, and drops an
+    /// open request. Bytes after the image are ignored.
+    ///
+    /// # Errors
+    /// The image is damaged, cut off or for other settings, or its flows do not fit.
+    pub fn restore(&mut self, image: &[u8]) -> Result<(), Error> {
+        let mut state: Reader<'_> = Records::only(image, Kind::Network)?;
+        let settings: Settings<'_> = Settings::read(&mut state)?;
+        let site: &mut Site<'_> = &mut self.site;
+        let given = |queue: Queue| -> (f64, f64, u32) {
+            (queue.own_arrival(), queue.service(), queue.buffer())
+        };
+        if !(settings.queues.map(given).eq(site.queues.iter().copied().map(given))
+            && settings.routes.eq(site.routes.iter().copied())
+            && settings.targets.eq(site.targets.iter().copied()))
+        {
+            return Err(image::OTHER_SETTINGS);
+        }
+        let entries: &mut [FlowEntry<PoissonFlow>] = site.table.entries();
+        image::load_flows(read_flows(state, site.queues.len(), entries.len())?, entries)?;
+        self.inquiry.reset(site);
+        Ok(())
+    }
+}
+
+pub(in crate::wire) fn write_network(
+    network: Network<'_>,
+    targets: &[Target],
+    writer: &mut Writer<'_>,
+) {
+    writer.put_list(network.queues().iter().copied());
+    writer.put_list(network.routes().iter().copied());
+    writer.put_list(targets.iter().copied());
+}
+
+fn write_state(site: &Site<'_>, writer: &mut Writer<'_>) {
+    write_network(Network::trusted(site.queues, site.routes), site.targets, writer);
+    writer.put_list(site.table.iter().copied());
+}
+
+fn read_flows(
+    mut rest: Reader<'_>,
+    queues: usize,
+    entries: usize,
+) -> Result<Flows<'_, PoissonFlow>, Error> {
+    let flows: Flows<'_, PoissonFlow> = rest.take_list()?;
+    rest.end()?;
+    image::check_flows(&flows, entries)?;
+    if flows.clone().any(|entry: Admitted<PoissonFlow>| entry.flow.queue() >= queues) {
+        return Err(Error::new(ErrorKind::Unknown, "queue"));
+    }
+    Ok(flows)
+}
+
+/// Lists whose items are valid, though not yet checked against each other.
+struct Settings<'a> {
+    queues: List<'a, Queue>,
+    routes: List<'a, Route>,
+    targets: List<'a, Target>,
+}
+
+impl<'a> Settings<'a> {
+    fn read(reader: &mut Reader<'a>) -> Result<Self, Error> {
+        Ok(Self {
+            queues: reader.take_list()?,
+            routes: reader.take_list()?,
+            targets: reader.take_list()?,
+        })
+    }
+}
+
+/// Two versions of a list: the one in use, and one that is being checked.
+#[derive(Debug)]
+struct Staged<T, const N: usize> {
+    live: [T; N],
+    length: usize,
+    draft: [T; N],
+    draft_length: usize,
+}
+
+impl<T: Field + Copy, const N: usize> Staged<T, N> {
+    const fn new(unused: T) -> Self {
+        Self { live: [unused; N], length: 0, draft: [unused; N], draft_length: 0 }
+    }
+
+    fn stage(&mut self, items: List<'_, T>, parameter: &'static str) -> Result<&[T], Error> {
+        let draft: &mut [T] = self.draft.get_mut(..items.len()).ok_or(
+            Error::new(ErrorKind::TooLarge, parameter).rule("the device has room for fewer"),
+        )?;
+        self.draft_length = items.len();
+        draft.iter_mut().zip(items).for_each(|(place, item): (&mut T, T)| *place = item);
+        Ok(draft)
+    }
+
+    const fn commit(&mut self) {
+        self.live = self.draft;
+        self.length = self.draft_length;
+    }
+
+    fn live(&mut self) -> &mut [T] {
+        self.live.get_mut(..self.length).unwrap_or_default()
+    }
+}
+
+/// Memory for a [`NetworkController`] that a host will configure, with up to so many queues,
+/// routes and targets.
+#[derive(Debug)]
+pub struct ServedNetwork<'a, const QUEUES: usize, const ROUTES: usize, const TARGETS: usize> {
+    queues: Staged<Queue, QUEUES>,
+    routes: Staged<Route, ROUTES>,
+    targets: Staged<Target, TARGETS>,
+    flows: &'a mut [FlowEntry<PoissonFlow>],
+    workspace: &'a mut [Word],
+    inquiry: Inquiry,
+    /// How the targets stand with the admitted flows, once that is known.
+    status: Option<Finding>,
+    is_status_wanted: bool,
+}
+
+impl<'a, const QUEUES: usize, const ROUTES: usize, const TARGETS: usize>
+    ServedNetwork<'a, QUEUES, ROUTES, TARGETS>
+{
+    /// `flows` and `workspace` are as for [`NetworkController::new`].
+    pub const fn new(flows: &'a mut [FlowEntry<PoissonFlow>], workspace: &'a mut [Word]) -> Self {
+        Self {
+            queues: Staged::new(Queue::UNUSED),
+            routes: Staged::new(Route::UNUSED),
+            targets: Staged::new(Target::UNUSED),
+            flows,
+            workspace,
+            inquiry: Inquiry::NEW,
+            status: None,
+            is_status_wanted: false,
+        }
+    }
+
+    fn parts(&mut self) -> (&mut Inquiry, Site<'_>) {
+        let site: Site<'_> = Site {
+            queues: self.queues.live(),
+            routes: self.routes.live(),
+            targets: self.targets.live(),
+            table: Table::resume(self.flows),
+            workspace: self.workspace,
+        };
+        (&mut self.inquiry, site)
+    }
+
+    /// Runs the constructor's checks on a draft, and returns the number of its queues.
+    fn stage(&mut self, reader: &mut Reader<'_>) -> Result<usize, Error> {
+        let settings: Settings<'_> = Settings::read(reader)?;
+        let queues: &[Queue] = self.queues.stage(settings.queues, "queues")?;
+        Network::new(queues, self.routes.stage(settings.routes, "routes")?)?;
+        Target::check_all(self.targets.stage(settings.targets, "targets")?, queues.len())?;
+        Ok(queues.len())
+    }
+
+    /// Puts the draft to use, with the flows that are in the table.
+    fn commit(&mut self) {
+        self.queues.commit();
+        self.routes.commit();
+        self.targets.commit();
+        (self.status, self.is_status_wanted) = (None, false);
+        let (inquiry, mut site): (&mut Inquiry, Site<'_>) = self.parts();
+        inquiry.reset(&mut site);
+    }
+}
+
+impl<const QUEUES: usize, const ROUTES: usize, const TARGETS: usize> Served
+    for ServedNetwork<'_, QUEUES, ROUTES, TARGETS>
+{
+    fn kind(&self) -> Kind {
+        Kind::Network
+    }
+
+    fn configure(&mut self, mut settings: Reader<'_>) -> Result<(), Error> {
+        self.stage(&mut settings)?;
+        settings.end()?;
+        self.flows.fill(FlowEntry::EMPTY);
+        self.commit();
+        Ok(())
+    }
+
+    fn save(&mut self, writer: &mut Writer<'_>) {
+        write_state(&self.parts().1, writer);
+    }
+
+    fn restore(&mut self, mut state: Reader<'_>, pass: Pass) -> Result<(), Error> {
+        let queues: usize = self.stage(&mut state)?;
+        let flows: Flows<'_, PoissonFlow> = read_flows(state, queues, self.flows.len())?;
+        if pass == Pass::Load {
+            image::load_flows(flows, self.flows)?;
+            self.commit();
+        }
+        Ok(())
+    }
+
+    fn begin(&mut self, id: u32, flow: Flow) -> Result<Option<Decision>, Error> {
+        let Flow::Poisson(flow) = flow else { return Err(Flow::OTHER_KIND) };
+        let (inquiry, mut site): (&mut Inquiry, Site<'_>) = self.parts();
+        inquiry.begin(&mut site, id, flow).map(|()| None)
+    }
+
+    fn release(&mut self, id: u32) -> Result<(), Error> {
+        let (inquiry, mut site): (&mut Inquiry, Site<'_>) = self.parts();
+        inquiry.release(&mut site, id)?;
+        self.status = None;
+        Ok(())
+    }
+
+    fn flow(&self, position: usize) -> Option<(u32, Flow)> {
+        let admitted: &Admitted<PoissonFlow> = self.flows.get(position)?.admitted()?;
+        Some((admitted.id, admitted.flow.into()))
+    }
+
+    fn status(&mut self) -> Option<Finding> {
+        self.is_status_wanted = self.status.is_none();
+        self.status
+    }
+
+    fn pending(&self) -> Option<(u32, Flow)> {
+        self.inquiry.pending().map(|(id, flow): (u32, PoissonFlow)| (id, flow.into()))
+    }
+
+    fn is_busy(&self) -> bool {
+        self.is_status_wanted || self.inquiry.pending().is_some()
+    }
+
+    fn step(&mut self, mut budget: Budget) -> Option<Decision> {
+        let (inquiry, mut site): (&mut Inquiry, Site<'_>) = self.parts();
+        if inquiry.pending().is_none() {
+            self.status = inquiry.review(&mut site, &mut budget);
+            self.is_status_wanted = self.status.is_none();
+            return None;
+        }
+        let decision: Decision = inquiry.step(&mut site, &mut budget)?;
+        if let Decision::Admitted(finding) = decision {
+            (self.status, self.is_status_wanted) = (Some(finding), false);
+        }
+        Some(decision)
+    }
+
+    fn give_up(&mut self) -> Option<Decision> {
+        let (inquiry, mut site): (&mut Inquiry, Site<'_>) = self.parts();
+        inquiry.give_up(&mut site)
+    }
+}
