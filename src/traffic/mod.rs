@@ -1,13 +1,19 @@
 //! Descriptions and measurements of slotted traffic.
 
+mod confidence;
 mod distribution;
+mod extent;
 mod histogram;
 mod independence;
 mod meter;
+mod multiplex;
+mod quantile;
+mod reduce;
 mod replay;
 mod summary;
 mod table;
 
+pub use confidence::{ConfidenceBand, ConfidenceInterval, ObservedLoss};
 pub use distribution::Distribution;
 pub use histogram::{Bin, Histogram, HistogramIn};
 pub use independence::IndependenceTest;
@@ -15,6 +21,8 @@ pub(crate) use meter::Buckets;
 #[cfg(feature = "wire")]
 pub(crate) use meter::saved::{ParkedMeter, SavedMeter};
 pub use meter::{Meter, Window};
+pub use multiplex::Multiplex;
+pub use reduce::Reduction;
 pub use replay::Replay;
 pub use summary::Summary;
 #[allow(unused_imports, reason = "their users are not written yet")]
@@ -22,3 +30,5 @@ pub(crate) use {
     distribution::{Order, Side},
     table::{Piece, Table},
 };
+#[allow(unused_imports, reason = "their users are not written yet")]
+pub(crate) use {extent::Extent, multiplex::Adder};

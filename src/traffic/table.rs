@@ -32,6 +32,8 @@ pub(crate) struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
+    /// The cost of reading a row and doing a little with it, in budget units.
+    pub(crate) const ROW_COST: u64 = 8;
     /// Stands where no lower bound is known.
     pub(crate) const SILENT: Self = Self {
         rows: Rows::Counted { values: &[0], counts: &[1] },
@@ -113,6 +115,12 @@ impl<'a> Table<'a> {
             Rows::Weighted { values, .. } => values.len(),
             Rows::Binned { bins, .. } => bins.len(),
         }
+    }
+
+    /// The number of slots, if the weights are counts of them and all their sums are exact.
+    pub(crate) fn slots(&self) -> Option<u64> {
+        let is_counted: bool = !matches!(self.rows, Rows::Weighted { .. });
+        (is_counted && self.roundings == 0).then_some(self.total.lo() as u64)
     }
 
     /// The sum of the true weights.

@@ -2,5 +2,9 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod confidence;
 mod independence;
+mod multiplex;
+mod oracle;
+mod reduction;
 mod summary;
