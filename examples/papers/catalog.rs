@@ -2,13 +2,15 @@
 
 #[path = "case.rs"]
 pub mod case;
+#[path = "queueing_notes.rs"]
+mod queueing_notes;
+#[path = "tight_bounds.rs"]
+mod tight_bounds;
 
 use case::Case;
 
 /// All cases, text by text.
 pub fn cases() -> Vec<Case> {
-    let texts: Vec<Vec<Case>> = vec![
-        // One entry for each text.
-    ];
+    let texts: Vec<Vec<Case>> = vec![tight_bounds::cases(), queueing_notes::cases()];
     texts.into_iter().flatten().collect()
 }

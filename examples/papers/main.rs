@@ -3,8 +3,6 @@
 //! `cargo run --release --example papers -- [--quick] [TEXT]` leaves out the heavy cases, or keeps
 //! one text. The exit status is 1 if a case has any outcome but the expected one.
 
-#![allow(dead_code, reason = "the case files are not written yet")]
-
 mod catalog;
 
 use std::process::ExitCode;

@@ -95,8 +95,12 @@ fn a_reward_without_promised_bounds_gets_a_lower_bound_only() {
 #[test]
 fn false_promises_are_refused_with_their_level() {
     let slower_from_nine = |level| walk(level, 1.0, if level < 9 { 2.0 } else { 1.5 });
-    let promises: [(&dyn Fn(usize) -> Tail, usize, &str); 5] = [
-        (&|level| counting(Tail::repeating(), level), 9, "does not repeat"),
+    let promises = [
+        (
+            &(|level| counting(Tail::repeating(), level)) as &dyn Fn(usize) -> Tail,
+            9,
+            "does not repeat",
+        ),
         (&|level| counting(Tail::rates(1.0, 2.0), level), 9, "downward"),
         (&|level| counting(Tail::rates(0.9, 1.5), level), 1, "upward"),
         (&|_| Tail::rates(1.0, 1.5).rewards(0.0, 12.0), 13, "reward"),
