@@ -23,6 +23,7 @@ mod error;
 #[cfg(feature = "hal")]
 pub mod hal;
 mod interval;
+pub mod link;
 pub mod models;
 pub mod network;
 pub mod order;

@@ -99,6 +99,11 @@ impl<'a> Distribution<'a> {
         self.mean
     }
 
+    /// The number of slots, if the traffic was counted.
+    pub(crate) fn slots(&self) -> Option<Interval> {
+        self.strong.lower.slots().filter(|_: &Interval| self.exact)
+    }
+
     /// Whether all four tables are one and the same.
     pub(crate) const fn is_exact(&self) -> bool {
         self.exact

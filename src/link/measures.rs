@@ -1,0 +1,114 @@
+//! The five measures of a link, and how each narrows the others.
+
+use super::Link;
+use super::model::loss;
+use super::survey::Survey;
+use crate::interval::Interval;
+use crate::interval::round::{div_down, div_up};
+use crate::queue::Measure;
+use crate::traffic::Side;
+
+/// What one proof says of the stationary link.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Finding {
+    /// Bytes lost per slot.
+    pub(super) lost: Interval,
+    pub(super) full: Interval,
+    pub(super) length: Interval,
+}
+
+impl Finding {
+    pub(super) const NOTHING: Self = Self {
+        lost: Interval::NON_NEGATIVE,
+        full: Interval::NON_NEGATIVE,
+        length: Interval::NON_NEGATIVE,
+    };
+}
+
+/// The best intervals so far. They only narrow.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Measures {
+    offered: Interval,
+    lost: Interval,
+    loss: Interval,
+    full: Interval,
+    length: Interval,
+    throughput: Interval,
+    delay: Interval,
+}
+
+impl Measures {
+    /// What holds for any traffic. A byte waits only for the buffer ahead of it to be sent.
+    pub(super) fn new(link: Link) -> Self {
+        let longest_wait: f64 = libm::ceil(div_up(link.buffer(), link.service()));
+        Self {
+            offered: Interval::NON_NEGATIVE,
+            lost: Interval::NON_NEGATIVE,
+            loss: Interval::UNIT,
+            full: if link.buffer() == 0.0 { Interval::ONE } else { Interval::UNIT },
+            length: Interval::between(0.0, link.buffer()),
+            throughput: Interval::between(0.0, link.service()),
+            delay: Interval::between(0.0, longest_wait),
+        }
+    }
+
+    pub(super) const fn get(&self, measure: Measure) -> Interval {
+        match measure {
+            Measure::Full => self.full,
+            Measure::Loss => self.loss,
+            Measure::Length => self.length,
+            Measure::Throughput => self.throughput,
+            Measure::Delay => self.delay,
+        }
+    }
+
+    pub(super) const fn lost(&self) -> Interval {
+        self.lost
+    }
+
+    /// Takes in a finished survey. Returns whether that settles all: the backlog then never moves.
+    pub(super) fn start(&mut self, link: Link, offered: Interval, survey: &Survey) -> bool {
+        let stays_empty: bool = survey.rise == 0.0 || survey.lost(link, 0.0).hi() == 0.0;
+        let stays_full: bool = survey.fall == 0.0 && survey.rises;
+        let mut finding: Finding = Finding {
+            lost: survey.lost(link, 0.0),
+            length: Side::Lower.claim(survey.queued_at_once),
+            ..Finding::NOTHING
+        };
+        self.offered = offered;
+        self.throughput = self.throughput.intersect(Side::Lower.claim(survey.sent_at_once));
+        if stays_empty {
+            (finding.lost, finding.length) = (Interval::ZERO, Interval::ZERO);
+            finding.full = Interval::point(self.full.lo());
+        } else if stays_full {
+            (finding.full, finding.length) = (Interval::ONE, Interval::point(link.buffer()));
+            self.throughput = Interval::point(link.service());
+            finding.lost = finding.lost.intersect(offered - self.throughput);
+            if link.service() == 0.0 {
+                self.loss = Interval::ONE;
+            }
+        }
+        self.narrow(survey, finding);
+        stays_empty || stays_full || link.buffer() == 0.0
+    }
+
+    pub(super) fn narrow(&mut self, survey: &Survey, finding: Finding) {
+        let narrow = |known: &mut Interval, found: Interval| *known = known.intersect(found);
+        narrow(&mut self.lost, finding.lost);
+        narrow(&mut self.full, finding.full);
+        narrow(&mut self.length, finding.length);
+        // Bytes are lost only in a slot that ends full, and no more than it brings.
+        narrow(&mut self.full, Side::Lower.claim(div_down(self.lost.lo(), survey.rise)));
+        narrow(&mut self.loss, loss(self.lost, self.offered));
+        narrow(&mut self.throughput, self.offered - self.lost);
+        // Little's law.
+        let delay: Interval = if self.length.hi() == 0.0 {
+            Interval::ZERO
+        } else if self.throughput.hi() == 0.0 && self.length.lo() > 0.0 {
+            Side::Lower.claim(f64::MAX)
+        } else {
+            self.length / self.throughput
+        };
+        narrow(&mut self.delay, delay);
+    }
+}
