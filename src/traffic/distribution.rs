@@ -100,8 +100,8 @@ impl<'a> Distribution<'a> {
     }
 
     /// The number of slots, if the traffic was counted.
-    pub(crate) fn slots(&self) -> Option<Interval> {
-        self.strong.lower.slots().filter(|_: &Interval| self.exact)
+    pub(crate) fn slots(&self) -> Option<u64> {
+        self.strong.lower.slots().filter(|_: &u64| self.exact)
     }
 
     /// Whether all four tables are one and the same.

@@ -128,11 +128,6 @@ impl<'a> Table<'a> {
         self.total
     }
 
-    /// The number of slots, if the weights are counts.
-    pub(super) fn slots(&self) -> Option<Interval> {
-        matches!(self.rows, Rows::Counted { .. } | Rows::Binned { .. }).then_some(self.total)
-    }
-
     /// The mean of this table, which need not be that of the traffic it bounds.
     pub(crate) const fn mean(&self) -> Interval {
         self.mean
