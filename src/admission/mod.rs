@@ -27,9 +27,11 @@
 //! | Controller | Flow | Assumption |
 //! |---|---|---|
 //! | [`LinkController`] | [`TokenBucket`] | The traffic is the measured window |
+//! | [`HistogramController`] | [`HistogramFlow`] | Independent slots |
 //! | [`NetworkController`] | [`PoissonFlow`] | Poisson network |
 
 mod decision;
+mod histogram;
 pub(crate) mod inquiry;
 mod link;
 mod network;
@@ -39,6 +41,7 @@ pub(crate) mod table;
 mod target;
 
 pub use decision::{Decision, Finding, Reason, Refusal};
+pub use histogram::{Census, HistogramController, HistogramFlow};
 pub use link::{LinkController, TokenBucket};
 pub use network::{NetworkController, PoissonFlow};
 pub use table::FlowEntry;

@@ -35,7 +35,7 @@ impl Review {
     ) -> Option<Finding> {
         for target in targets.skip(self.position) {
             if !self.is_asked {
-                self.refiner.ask(Goal::verdict(target.limit()).unwrap_or(Goal::TIGHTEST));
+                self.refiner.ask(target.goal());
                 self.is_asked = true;
             }
             let mut path: [usize; Target::MAX_PATH] = [0; Target::MAX_PATH];

@@ -21,7 +21,7 @@ impl<F> FlowEntry<F> {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Admitted<F> {
     pub(crate) id: u32,
-    /// The slot during which it was admitted, for controllers that observe slots.
+    /// The slot, or for a census the window, during which it was admitted.
     pub(crate) slot: u64,
     pub(crate) flow: F,
 }

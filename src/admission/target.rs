@@ -5,6 +5,7 @@ use core::fmt;
 use crate::error::{self, Error, ErrorKind};
 use crate::network::{Network, Question};
 use crate::queue::Measure;
+use crate::work::Goal;
 
 /// An upper limit on one measure of a queue, a path or a link.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -91,6 +92,11 @@ impl Target {
     /// The queue, or the queues of the path. A link's target has none.
     pub fn queues(&self) -> impl ExactSizeIterator<Item = usize> + '_ {
         self.queues.iter().take(self.hops.into()).map(|queue: &u16| usize::from(*queue))
+    }
+
+    /// A job may stop once this target is decided.
+    pub(super) fn goal(&self) -> Goal {
+        Goal::verdict(self.limit).unwrap_or(Goal::TIGHTEST)
     }
 
     /// Refuses an empty list, and targets that name no queue or one past `queues`.

@@ -38,5 +38,4 @@ mod walk;
 pub use crate::queue::Measure;
 pub use independent::Independent;
 pub use model::Link;
-#[allow(unused_imports, reason = "its users are not written yet")]
 pub(crate) use solver::Solver;

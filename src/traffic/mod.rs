@@ -25,10 +25,8 @@ pub use multiplex::Multiplex;
 pub use reduce::Reduction;
 pub use replay::Replay;
 pub use summary::Summary;
-#[allow(unused_imports, reason = "their users are not written yet")]
 pub(crate) use {
     distribution::{Order, Side},
     table::{Piece, Table},
 };
-#[allow(unused_imports, reason = "their users are not written yet")]
 pub(crate) use {extent::Extent, multiplex::Adder};

@@ -17,7 +17,7 @@ pub fn with_link<T>(
     run(&mut LinkController::new(meter, max_loss, &mut flows).unwrap())
 }
 
-fn reason(decision: Decision) -> Option<Reason> {
+pub fn reason(decision: Decision) -> Option<Reason> {
     match decision {
         Decision::Admitted(_) => None,
         Decision::Refused(refusal) => Some(refusal.reason()),

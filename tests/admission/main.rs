@@ -5,6 +5,7 @@ mod common;
 #[path = "../common/slots.rs"]
 mod slots;
 
+mod histogram;
 mod link;
 mod network;
 mod sizing;

@@ -1,12 +1,14 @@
 use fastrand::Rng;
-use qbound::admission::sizing::{self, Dial, NetworkSizing, Outcome};
+use qbound::admission::sizing::{self, Dial, LinkSizing, NetworkSizing, Outcome};
 use qbound::admission::{FlowEntry, NetworkController, PoissonFlow, Target, TokenBucket};
+use qbound::link::Link;
 use qbound::network::{Network, Route};
 use qbound::queue::Queue;
-use qbound::traffic::Window;
+use qbound::traffic::{Distribution, Window};
 use qbound::{Budget, ErrorKind, words};
 
 use crate::common::exact;
+use crate::histogram::chain_loss;
 use crate::link::with_link;
 use crate::network::exact_full;
 use crate::slots::{bursty, lost_per_slot, ratio};
@@ -147,7 +149,13 @@ fn a_series_is_sized_exactly() {
         let meets =
             |s, b| ratio(lost_per_slot(&series, s, b).iter().sum(), offered) <= exact(limit);
         let size = |dial: Result<Dial, _>| {
-            sizing::series(&series, service.into(), buffer.into(), limit, dial.unwrap()).unwrap()
+            sizing::series(
+                Link::new(service.into(), buffer.into()).unwrap(),
+                &series,
+                limit,
+                dial.unwrap(),
+            )
+            .unwrap()
         };
         assert_first(size(Dial::buffer(1.0, 400.0)), 0..=400, |b| meets(service, b));
         assert_first(size(Dial::service(1.0, 70.0)), 0..=70, |s| meets(s, buffer));
@@ -171,6 +179,40 @@ fn a_metered_link_is_sized_to_the_edge_of_what_it_certifies() {
         assert!(!link.request(2, TokenBucket::new(rate + 1, 500)).unwrap().is_admitted());
         assert!(link.request(2, TokenBucket::new(rate, 500)).unwrap().is_admitted());
     });
+}
+
+#[test]
+fn a_link_with_independent_slots_is_sized_exactly() {
+    let mut rng = Rng::with_seed(5);
+    for _ in 0..15 {
+        let weights: Vec<f64> = (0..10).map(|_| rng.f64()).collect();
+        let values: Vec<f64> = (0..10).map(f64::from).collect();
+        let traffic = Distribution::from_weights(&values, &weights).unwrap();
+        let (service, buffer, limit) =
+            (rng.u32(3..9), rng.u32(..12), 10_f64.powf(-1.0 - 4.0 * rng.f64()));
+        let link = Link::new(service.into(), buffer.into()).unwrap();
+        let meets = |s: u32, b: u32| chain_loss(&weights, s as usize, b as usize) <= limit;
+        let size = |dial: Result<Dial, _>| {
+            let mut workspace = [0; words(8192)];
+            let mut job =
+                LinkSizing::new(link, &traffic, limit, dial.unwrap(), &mut workspace).unwrap();
+            std::iter::repeat_with(|| job.step(Budget::new(100))).flatten().next().unwrap()
+        };
+        assert_first(size(Dial::buffer(1.0, 20.0)), 0..=20, |b| meets(service, b));
+        assert_first(size(Dial::service(1.0, 20.0)), 0..=20, |s| meets(s, buffer));
+        assert_first(size(Dial::extra(1.0, 20.0)), (0..=service).rev(), |x| {
+            meets(service - x, buffer)
+        });
+
+        let excess = |s: u32| {
+            (0..10)
+                .map(|bytes| weights[bytes] * (bytes as f64 - f64::from(s)).max(0.0))
+                .sum::<f64>()
+        };
+        let worst_order =
+            sizing::any_order(link, &traffic, limit, Dial::service(1.0, 20.0).unwrap()).unwrap();
+        assert_first(worst_order, 0..=20, |s| excess(s) / excess(0) <= limit);
+    }
 }
 
 #[test]

@@ -1,18 +1,16 @@
 //! Sizing a link for traffic as it was observed.
-//!
-//! Lost bytes fall with the rate and the buffer. Extra traffic of up to `r` bytes a slot costs at
-//! most what `r` less service does, and it may send nothing, so its worst case rises with `r`.
 
 use super::dial::{Dial, Outcome, Quantity};
 use super::guess;
 use super::search::Search;
+use super::trial::Trial;
 use crate::admission::decision::Finding;
 use crate::admission::link::{LinkController, TokenBucket};
 use crate::admission::target::Target;
-use crate::answer::{Assumption, Bound};
-use crate::error::{self, Error};
+use crate::answer::Assumption;
+use crate::error::Error;
 use crate::interval::Interval;
-use crate::interval::round::sub_down;
+use crate::link::Link;
 use crate::traffic::{Buckets, Meter, Replay};
 
 /// Sizes the link of [`Meter::service`] and [`Meter::buffer`] for the meter's window.
@@ -61,57 +59,23 @@ fn size_metered(
     }))
 }
 
-/// Sizes a link for a whole series of bytes per slot, by O(log steps) [`Replay`]s of it.
-///
-/// Of `service` and `buffer`, the one that the dial sets is ignored.
+/// Sizes `link` for a whole series of bytes per slot, by O(log steps) [`Replay`]s of it.
 ///
 /// # Errors
-/// `service` or `buffer` is negative or not finite, or `max_loss` is not from 0 to 1.
-pub fn series(
-    slots: &[u64],
-    service: f64,
-    buffer: f64,
-    max_loss: f64,
-    dial: Dial,
-) -> Result<Outcome, Error> {
-    let service: f64 = error::non_negative(service, "service")?;
-    let buffer: f64 = error::non_negative(buffer, "buffer")?;
+/// `max_loss` is not from 0 to 1.
+pub fn series(link: Link, slots: &[u64], max_loss: f64, dial: Dial) -> Result<Outcome, Error> {
     let target: Target = Target::link_loss(max_loss)?;
     let mean: f32 = slots.iter().map(|bytes: &u64| *bytes as f32).sum::<f32>() / slots.len() as f32;
-    let guess: f32 = guess::for_link(dial.quantity, service as f32, buffer as f32, mean, &target);
+    let guess: f32 =
+        guess::for_link(dial.quantity, link.service() as f32, link.buffer() as f32, mean, &target);
     Ok(Search::falling(dial, guess, &mut |value: f64| {
-        let link: Trial = Trial::new(dial.quantity, value, service, buffer);
-        let loss: Interval =
-            Replay::new(link.service, link.buffer).map_or(Interval::UNIT, |mut replay: Replay| {
-                replay.extend(slots.iter().copied());
-                replay.loss().interval()
-            });
-        Finding::new(target, link.loss(loss, Assumption::MeasuredWindow))
+        let trial: Trial = Trial::new(dial.quantity, value, link);
+        let replay: Option<Replay> =
+            trial.link.and_then(|link: Link| Replay::new(link.service(), link.buffer()).ok());
+        let loss: Interval = replay.map_or(Interval::UNIT, |mut replay: Replay| {
+            replay.extend(slots.iter().copied());
+            replay.loss().interval()
+        });
+        Finding::new(target, trial.loss(loss, Assumption::MeasuredWindow))
     }))
-}
-
-/// The link that stands for one value of a dial.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Trial {
-    /// Negative when the extra traffic alone is too much.
-    pub(super) service: f64,
-    pub(super) buffer: f64,
-    has_extra: bool,
-}
-
-impl Trial {
-    pub(super) fn new(quantity: Quantity, value: f64, service: f64, buffer: f64) -> Self {
-        match quantity {
-            Quantity::Buffer => Self { service, buffer: value, has_extra: false },
-            Quantity::Service => Self { service: value, buffer, has_extra: false },
-            Quantity::Extra => {
-                Self { service: sub_down(service, value), buffer, has_extra: value > 0.0 }
-            }
-        }
-    }
-
-    /// The loss at the dial's value, from that of this link. Extra traffic keeps only the upper end.
-    pub(super) const fn loss(&self, loss: Interval, assumption: Assumption) -> Bound {
-        Bound::new(if self.has_extra { loss.hull(Interval::ZERO) } else { loss }, assumption)
-    }
 }

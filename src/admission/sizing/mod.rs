@@ -20,10 +20,13 @@
 
 mod dial;
 mod guess;
+mod link;
 mod measured;
 mod network;
 mod search;
+mod trial;
 
 pub use dial::{Dial, Outcome};
+pub use link::{LinkSizing, any_order};
 pub use measured::{meter, series};
 pub use network::{NetworkSizing, queue};

@@ -45,6 +45,9 @@ pub(super) struct Search {
 }
 
 impl Search {
+    /// The work of moving to the next value, in budget units.
+    pub(super) const COST: u64 = 8;
+
     /// Starts near `guess`, given the trend of each target.
     pub(super) fn new(dial: Dial, guess: f32, trends: impl Iterator<Item = Trend> + Clone) -> Self {
         let steered: bool = trends.clone().any(Trend::steers);

@@ -1,0 +1,189 @@
+//! The state machine behind a histogram controller. It borrows nothing, so that an owner can keep
+//! it beside the census, the table and the memory.
+
+use super::census::{BINS, Census};
+use super::flow::HistogramFlow;
+use crate::admission::decision::{Decision, Finding, Reason};
+use crate::admission::inquiry::BUSY;
+use crate::admission::table::{Admitted, Table};
+use crate::admission::target::Target;
+use crate::answer::{Assumption, Bound};
+use crate::error::Error;
+use crate::interval::Interval;
+use crate::interval::round::add_up;
+use crate::link::{Link, Solver};
+use crate::queue::Measure;
+use crate::traffic::{Adder, Distribution, Histogram};
+use crate::work::{Budget, Goal, Word};
+
+/// What a [`Hearing`] works on. Every call must get the same one.
+#[derive(Debug)]
+pub(crate) struct Records<'a> {
+    pub(crate) census: &'a mut Census,
+    pub(crate) table: Table<'a, HistogramFlow>,
+    pub(crate) workspace: &'a mut [Word],
+}
+
+/// A link with its target, the open request, and how far the work on it has come.
+#[derive(Debug)]
+pub(crate) struct Hearing {
+    pub(crate) link: Link,
+    pub(crate) target: Target,
+    pub(crate) insists: bool,
+    pending: Option<Admitted<HistogramFlow>>,
+    adder: Adder,
+    solver: Option<Solver>,
+}
+
+impl Hearing {
+    pub(crate) fn new(link: Link, max_loss: f64) -> Result<Self, Error> {
+        let target: Target = Target::link_loss(max_loss)?;
+        Ok(Self {
+            link,
+            target,
+            insists: false,
+            pending: None,
+            adder: adder_for(link),
+            solver: None,
+        })
+    }
+
+    pub(crate) fn observe(&mut self, records: &mut Records<'_>, bytes: u64) -> Result<(), Error> {
+        let generation: u64 = records.census.generation;
+        let is_reading: bool = self.pending.is_some() && records.census.missing.is_none();
+        records.census.observe(bytes, is_reading)?;
+        if records.census.generation != generation {
+            self.restart();
+        }
+        Ok(())
+    }
+
+    pub(crate) fn observe_gap(&mut self, records: &mut Records<'_>) {
+        records.census.observe_gap();
+        self.restart();
+    }
+
+    pub(crate) fn begin(
+        &mut self,
+        records: &Records<'_>,
+        id: u32,
+        flow: &HistogramFlow,
+    ) -> Result<(), Error> {
+        if self.pending.is_some() {
+            return Err(BUSY);
+        }
+        records.table.vacancy(id)?;
+        self.pending = Some(Admitted { id, slot: 0, flow: *flow });
+        self.restart();
+        Ok(())
+    }
+
+    pub(crate) fn step(
+        &mut self,
+        records: &mut Records<'_>,
+        budget: &mut Budget,
+    ) -> Option<Decision> {
+        self.pending.as_ref()?;
+        let decision: Decision = match self.obstacle(records.census) {
+            Some(reason) => Decision::refused(reason, self.finding(Interval::UNIT)),
+            None => Decision::on(self.review(records, budget)?),
+        };
+        self.settle(records, decision)
+    }
+
+    /// Checks the link as it stands, with the flow of an open request.
+    pub(crate) fn review(
+        &mut self,
+        records: &mut Records<'_>,
+        budget: &mut Budget,
+    ) -> Option<Finding> {
+        if self.obstacle(records.census).is_some() {
+            return Some(self.finding(Interval::UNIT));
+        }
+        let (sums, grids): (&mut [Word], &mut [Word]) =
+            records.workspace.split_at_mut_checked(records.workspace.len() / 2)?;
+        let (census, table): (&Census, &Table<'_, HistogramFlow>) =
+            (records.census, &records.table);
+        let pending: Option<&Admitted<HistogramFlow>> = self.pending.as_ref();
+        let sources: &dyn Fn(usize) -> _ = &|index: usize| source(census, table, pending, index);
+        if self.adder.step(sources, sums, budget).is_running() {
+            return None;
+        }
+        let goal: Goal = self.target.goal();
+        let solver: &mut Solver =
+            self.solver.get_or_insert_with(|| Solver::new(self.link, Measure::Loss, goal));
+        if solver.step(&self.adder.distribution(sums), grids, budget).is_running() {
+            return None;
+        }
+        Some(self.so_far())
+    }
+
+    pub(crate) fn give_up(&mut self, records: &mut Records<'_>) -> Option<Decision> {
+        self.settle(records, Decision::refused(Reason::Undecided, self.so_far()))
+    }
+
+    pub(crate) fn pending(&self) -> Option<(u32, &HistogramFlow)> {
+        self.pending.as_ref().map(|pending: &Admitted<HistogramFlow>| (pending.id, &pending.flow))
+    }
+
+    pub(crate) fn release(
+        &mut self,
+        records: &mut Records<'_>,
+        id: u32,
+    ) -> Result<HistogramFlow, Error> {
+        let flow: HistogramFlow = records.table.remove(id)?;
+        self.restart();
+        Ok(flow)
+    }
+
+    fn obstacle(&self, census: &Census) -> Option<Reason> {
+        let is_dependent: bool = census.independence.is_rejected() && !self.insists;
+        if is_dependent { Some(Reason::Dependent) } else { census.missing }
+    }
+
+    fn settle(&mut self, records: &mut Records<'_>, decision: Decision) -> Option<Decision> {
+        let pending: Admitted<HistogramFlow> = self.pending.take()?;
+        self.restart();
+        if decision.is_admitted() {
+            // Room was there at the start, and only releases can come between.
+            records.table.insert(Admitted { slot: records.census.generation, ..pending }).ok()?;
+        }
+        Some(decision)
+    }
+
+    fn restart(&mut self) {
+        (self.adder, self.solver) = (adder_for(self.link), None);
+    }
+
+    fn so_far(&self) -> Finding {
+        self.finding(self.solver.as_ref().map_or(Interval::UNIT, Solver::bound))
+    }
+
+    const fn finding(&self, loss: Interval) -> Finding {
+        Finding::new(self.target, Bound::new(loss, Assumption::IndependentSlots))
+    }
+}
+
+/// Above service plus buffer a slot's loss is linear, so the sum needs no grid there.
+const fn adder_for(link: Link) -> Adder {
+    Adder::new(add_up(link.service(), link.buffer()), true)
+}
+
+/// The parts of the traffic: the last whole window, and each flow that it did not see throughout.
+fn source<'a>(
+    census: &'a Census,
+    table: &'a Table<'_, HistogramFlow>,
+    pending: Option<&'a Admitted<HistogramFlow>>,
+    index: usize,
+) -> Option<Distribution<'a>> {
+    let observed: Option<&Histogram<BINS>> = census.histogram();
+    let Some(index) = index.checked_sub(observed.is_some().into()) else {
+        return observed?.distribution().ok();
+    };
+    let unseen: &Admitted<HistogramFlow> = table
+        .iter()
+        .filter(|entry: &&Admitted<HistogramFlow>| !census.has_seen(entry.slot))
+        .chain(pending)
+        .nth(index)?;
+    Some(unseen.flow.distribution())
+}
