@@ -4,6 +4,7 @@ use qbound::traffic::{Meter, Window};
 use qbound::{Assumption, ErrorKind, Verdict};
 
 use crate::common::{holds, trace_slots};
+use crate::example;
 use crate::slots::{bursty, lost_per_slot, ratio};
 
 pub fn with_link<T>(
@@ -40,14 +41,11 @@ fn with_flow(series: &[u64], flow: TokenBucket, mut bursts: impl FnMut(usize) ->
 #[test]
 fn flows_on_bellcore_are_admitted_until_the_target_binds_and_stay_within_the_bound() {
     let Some(series) = trace_slots("bellcore-packets.txt") else { return };
-    let (service, buffer, flow) = (32_000, 100_000, TokenBucket::new(320, 1500));
-    let (admitted, bound) = with_link((service, buffer), Window::new(6303), 1e-3, |link| {
-        series.iter().for_each(|&bytes| link.observe(bytes).unwrap());
-        let admitted =
-            (0..).take_while(|&id| link.request(id, flow).unwrap().is_admitted()).count();
-        (admitted as u32, link.status().bound())
-    });
-    assert!(bound.hi() <= 1e-3);
+    let (service, buffer, flow) = (example::SERVICE, example::BUFFER, example::FLOW);
+    let example::Admissions { count: admitted, last, refusal } =
+        example::fill(&series, service, buffer).unwrap();
+    let bound = last.unwrap().bound();
+    assert!(bound.hi() <= 1e-3 && refusal.finding().bound().hi() > 1e-3);
 
     // The hardest flows never waste a token, and hold their bursts for the moments of overflow.
     let worst_loss = |count: u32| {

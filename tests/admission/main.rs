@@ -2,6 +2,8 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+#[path = "../../examples/admission/metered.rs"]
+mod example;
 #[path = "../common/slots.rs"]
 mod slots;
 
