@@ -32,6 +32,8 @@
 //! # Ok::<(), qbound::Error>(())
 //! ```
 
+// `#[inline(never)]` in these modules keeps the frames of a job's phases from adding up on the stack.
+
 mod aggregate;
 pub(crate) mod direct;
 mod iterate;

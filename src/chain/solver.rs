@@ -127,11 +127,13 @@ impl StationarySolver {
         Means::words(self.survey.band, rewards, self.survey.signed, precise) <= words
     }
 
+    #[inline(never)]
     fn eliminate(&mut self, rewards: usize, precise: bool) {
         let job: Means = Means::new(self.survey.band, rewards, self.survey.signed, precise);
         self.stage = Stage::Eliminate { precise, job };
     }
 
+    #[inline(never)]
     fn begin(&mut self, rewards: &dyn Rewards, means: &[Interval], words: usize) {
         let open: usize = (0..means.len())
             .filter(|index: &usize| model::open_goal(rewards, means, *index).is_some())
@@ -146,6 +148,7 @@ impl StationarySolver {
         }
     }
 
+    #[inline(never)]
     fn choose(
         &mut self,
         chain: &dyn Chain,

@@ -47,6 +47,7 @@ impl Survey {
     }
 
     /// Narrows each mean to the range of its reward, and tells whether the survey is complete.
+    #[inline(never)]
     pub(super) fn step(
         &mut self,
         chain: &dyn Chain,

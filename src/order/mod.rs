@@ -21,11 +21,13 @@ mod exact;
 mod family;
 mod grid;
 mod monotone;
+mod pair;
 
 pub use compare::{Comparison, Outcome};
 pub(crate) use grid::Axis;
 pub use grid::{Grid, Witness};
 pub use monotone::{Breach, Monotonicity, Transitions};
+pub(crate) use pair::Pair;
 
 use crate::error::{Error, ErrorKind};
 

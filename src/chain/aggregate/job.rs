@@ -108,6 +108,7 @@ impl<'a, const N: usize> Bounding<'a, N> {
     }
 
     /// An increasing reward is least at the first state and greatest at the last.
+    #[inline(never)]
     fn take_ranges(&mut self) -> Result<(), Error> {
         let top: usize = self.aggregation.grid.states() - 1;
         for (mean, reward) in self.means.iter_mut().zip(self.rewards) {

@@ -3,7 +3,7 @@
 use super::{Aggregation, Mapping, Side};
 use crate::chain::model::{self, Reward};
 use crate::error::{Error, ErrorKind};
-use crate::order::{Axis, Monotonicity};
+use crate::order::{Axis, Pair};
 use crate::work::{Budget, Status, Word};
 
 /// A walk over the kept states, and then over each state and axis.
@@ -18,6 +18,7 @@ impl Premises {
     pub(super) const START: Self = Self { kept: 0, state: 0, axis: 0 };
 
     /// Ends `Exhausted` if the workspace is too short to compare two rows.
+    #[inline(never)]
     pub(super) fn step(
         &mut self,
         aggregation: &Aggregation<'_>,
@@ -119,7 +120,9 @@ fn check_neighbours(
     }
     let rows =
         |state: usize, emit: &mut dyn FnMut(usize, f64)| aggregation.chain.transitions(state, emit);
-    match Monotonicity::new(aggregation.grid, &rows).check_pair([lower, upper], workspace)? {
+    let pair: Pair<'_> =
+        Pair { grid: aggregation.grid, transitions: &rows, states: [lower, upper] };
+    match pair.check(workspace)? {
         (None, cost) => Ok(cost),
         (Some(_), _) => Err(Error::new(ErrorKind::Inconsistent, "transitions from state")
             .at(lower)

@@ -92,6 +92,7 @@ impl Elimination {
     }
 
     /// A target equal to the number of states is an exit if `exits`, and an error otherwise.
+    #[inline(never)]
     pub(super) fn step(
         &mut self,
         system: &dyn System,
@@ -159,6 +160,7 @@ impl Elimination {
         Some(())
     }
 
+    #[inline(never)]
     fn load_rates(
         &mut self,
         system: &dyn System,
@@ -223,6 +225,7 @@ impl Elimination {
     }
 
     /// Adds up the rates that leave the pivot, and tells whether there proved to be none.
+    #[inline(never)]
     fn sum_pivot(&mut self, workspace: &mut [Word], budget: &mut Budget) -> Option<bool> {
         let columns: Range<usize> = self.layout.band.columns_from(self.pivot);
         let first: usize = columns.start + self.at;
@@ -282,6 +285,7 @@ impl Elimination {
     }
 
     /// Reroutes the row's rate into the pivot. What lands on the diagonal is never read.
+    #[inline(never)]
     fn update_rates(&mut self, workspace: &mut [Word], budget: &mut Budget) -> Option<()> {
         let first: usize = self.pivot + 1 + self.at;
         let count: usize = portion(self.reach.saturating_sub(first), *budget);

@@ -100,6 +100,7 @@ impl Means {
     }
 
     /// Tells whether the job has ended.
+    #[inline(never)]
     pub(in crate::chain) fn step(
         &mut self,
         chain: &dyn Chain,
@@ -146,6 +147,7 @@ impl Means {
         Ok(false)
     }
 
+    #[inline(never)]
     fn mean(
         &self,
         rows: &[Word],

@@ -23,6 +23,7 @@ impl Certificate {
     pub(super) const START: Self = Self { state: 0, least: f64::INFINITY, most: f64::NEG_INFINITY };
 
     /// Gives the bound once every row is checked.
+    #[inline(never)]
     pub(super) fn step(
         &mut self,
         problem: &Problem<'_>,

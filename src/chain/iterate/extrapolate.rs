@@ -151,6 +151,7 @@ fn snapshot(
 }
 
 /// Adds one state to the lower triangle of the normal equations.
+#[inline(never)]
 fn fit(history: &mut History<'_>, values: &[f64], state: usize) -> Option<Task> {
     if state == 0 {
         let mut empty: Equation = [0.0; MOST + 1];
@@ -177,6 +178,7 @@ fn fit(history: &mut History<'_>, values: &[f64], state: usize) -> Option<Task> 
 }
 
 /// One step of Gauss-Jordan elimination. The first also completes the upper triangle.
+#[inline(never)]
 fn eliminate(equations: &mut [Equation], pivot: usize) -> Option<Task> {
     /// Keeps the equations solvable when the differences are nearly parallel.
     const RIDGE: f64 = 1.0 + 1e-11;
@@ -213,6 +215,7 @@ fn normalise(equations: &mut [Equation]) -> Option<Task> {
     (total.is_normal() && total > 0.0).then_some(Task::Jump { state: 0, least: f64::INFINITY })
 }
 
+#[inline(never)]
 fn jump(
     history: &History<'_>,
     values: &mut [f64],

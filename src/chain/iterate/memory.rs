@@ -65,6 +65,7 @@ impl Plan {
 
 impl Memory<'_> {
     /// Does one piece of `task`, and gives what is left of it.
+    #[inline(never)]
     pub(super) fn accelerate(&mut self, task: Task, budget: &mut Budget) -> Task {
         let next: Option<Task> = match (&mut self.history, &mut self.values) {
             (Some(history), Values::Long(values)) => task.advance(history, values, budget),

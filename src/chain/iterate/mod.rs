@@ -126,6 +126,7 @@ impl Iteration {
     }
 
     /// Narrows `mean` in at most `most_sweeps`, and tells whether the job has ended.
+    #[inline(never)]
     pub(super) fn step(
         &mut self,
         problem: &Problem<'_>,
@@ -209,6 +210,7 @@ impl Iteration {
         };
     }
 
+    #[inline(never)]
     fn end_check(&mut self, problem: &Problem<'_>, mean: Interval, most_sweeps: u32) {
         let gap: u32 = self.plan.sweeps_per_check().max(self.sweeps / 4);
         self.next_check = self.sweeps.saturating_add(gap);

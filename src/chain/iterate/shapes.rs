@@ -60,6 +60,7 @@ impl<'w> Shapes<'w> {
     }
 
     /// Finds or adds the shape of `state`, and gives the cost. The pool has `used` entries so far.
+    #[inline(never)]
     pub(super) fn learn(
         &mut self,
         problem: &Problem<'_>,

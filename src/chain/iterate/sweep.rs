@@ -66,6 +66,7 @@ impl Sweep {
     }
 
     /// Tells whether the sweep is complete.
+    #[inline(never)]
     pub(super) fn step(
         &mut self,
         problem: &Problem<'_>,

@@ -24,8 +24,9 @@ pub(super) struct Mixture {
     weights: Interval,
     weighted: Interval,
     rescalings: u64,
-    /// Turns a weight into a probability. It is absent after a rescaling.
-    scale: Option<Interval>,
+    /// Turns a weight into a probability. After a rescaling, its ends are found one at a time.
+    scale: Interval,
+    stale_ends: u8,
 }
 
 impl Mixture {
@@ -37,7 +38,8 @@ impl Mixture {
             weights: Interval::ZERO,
             weighted: Interval::ZERO,
             rescalings: 0,
-            scale: None,
+            scale: Interval::NON_NEGATIVE,
+            stale_ends: 2,
         }
     }
 
@@ -46,6 +48,7 @@ impl Mixture {
         self.mean.lo() - self.count as f64
     }
 
+    #[inline(never)]
     pub(super) fn push(&mut self, term: Interval) {
         self.weights += self.weight;
         self.weighted += self.weight * term;
@@ -55,23 +58,33 @@ impl Mixture {
             for value in [&mut self.weight, &mut self.weights, &mut self.weighted] {
                 *value = *value * Interval::point(1.0 / RESCALE);
             }
-            (self.rescalings, self.scale) = (self.rescalings + 1, None);
+            self.rescalings += 1;
+            (self.scale, self.stale_ends) = (Interval::NON_NEGATIVE, 2);
         }
     }
 
-    /// Brings the scale up to date, and tells whether that took work.
+    /// Finds one end of the scale, and tells whether there was one to find.
+    #[inline(never)]
     pub(super) fn refresh(&mut self) -> bool {
-        if self.scale.is_some() {
+        if self.stale_ends == 0 {
             return false;
         }
         let bits: Interval = Interval::from(self.rescalings) * Interval::from(RESCALE_BITS);
-        self.scale = Some((bits * Interval::between(LN_2, LN_2.next_up()) - self.mean).exp());
+        let exponent: Interval = bits * Interval::between(LN_2, LN_2.next_up()) - self.mean;
+        // An infinite end costs `exp` nothing.
+        let half: Interval = match self.stale_ends {
+            2 => Interval::between(exponent.lo(), f64::INFINITY),
+            _ => Interval::between(f64::NEG_INFINITY, exponent.hi()),
+        };
+        self.scale = self.scale.intersect(half.exp());
+        self.stale_ends -= 1;
         true
     }
 
     /// The part of the mean that is known, and the probability of the terms still to come.
+    #[inline(never)]
     pub(super) fn split(&self) -> (Interval, Interval) {
-        let scale: Interval = self.scale.unwrap_or(Interval::NON_NEGATIVE);
+        let scale: Interval = self.scale;
         let rest: Interval = (Interval::ONE - self.weights * scale).intersect(Interval::UNIT);
         // Past the mean, the weights fall faster than a geometric series.
         let ratio: f64 = (self.mean / Interval::from(self.count + 1)).hi();

@@ -29,6 +29,7 @@ pub(super) struct Clock {
 }
 
 impl Clock {
+    #[inline(never)]
     pub(super) fn new(survey: &Survey, rate_error: f64, time: f64) -> Result<Self, Error> {
         // Each true diagonal entry of P is at least 1/9, and so is the computed one but for rounding.
         let leaving: f64 = mul_up(survey.leaving, add_up(1.0, rate_error));
@@ -112,6 +113,7 @@ impl Uniformization {
     }
 
     /// Narrows `mean`, and tells whether the job has ended.
+    #[inline(never)]
     pub(super) fn step(
         &mut self,
         question: &Question<'_>,
@@ -167,6 +169,7 @@ impl Uniformization {
         model::checked_reward(question.rewards.value(question.index, self.state), self.state)
     }
 
+    #[inline(never)]
     fn multiply_row(
         &self,
         chain: &dyn Chain,
@@ -198,6 +201,7 @@ impl Uniformization {
         Ok(())
     }
 
+    #[inline(never)]
     fn end_pass(&mut self) {
         self.state = 0;
         match self.phase {
@@ -215,6 +219,7 @@ impl Uniformization {
         (scaled + Interval::between(-self.lost, self.lost)).max(Interval::ZERO)
     }
 
+    #[inline(never)]
     fn bound(&mut self, reward_error: f64, mean: &mut Interval) {
         let later: Interval = self.enclose(self.least, self.most);
         let (known, rest): (Interval, Interval) = self.mixture.split();
