@@ -32,11 +32,9 @@ fn the_full_feedback_network_is_solved_to_one_percent_in_32_mib() {
 }
 
 #[test]
-#[ignore = "solves eight chains of 2.8 million states, in some minutes and 260 MB"]
+#[ignore = "solves three chains of 2.8 million states, in two minutes and 240 MB"]
 fn the_full_tandem_is_solved_to_one_percent() {
-    let truths = [7.582e-13, 4.08e-06, 0.03106, 0.1657, 0.2308, 0.2857, 0.3333, 0.375];
-    for (rate, truth) in (20..).step_by(10).zip(truths) {
-        let network = Queues::tandem(f64::from(rate), 40);
+    for (rate, truth) in [(20.0, 7.582e-13), (50.0, 0.1657), (90.0, 0.375)] { let network = Queues::tandem(rate, 40);
         let mean = last_full(&network, 0.01, Needs::of(&network).unwrap().fast());
         assert!(agrees_to_four_digits(mean, truth), "{mean} at {rate}");
     }

@@ -74,3 +74,61 @@ fn allowance(size: f64, terms: u32, declared: f64) -> f64 {
     let underflow: f64 = f64::from_bits(TINY.to_bits() * u64::from(terms));
     add_up(mul_up(size, add_up(roundings * f64::EPSILON, declared)), underflow)
 }
+
+#[cfg(test)]
+mod tests {
+    use num_rational::BigRational;
+
+    use super::*;
+    use crate::chain::model::{Chain, Listed};
+    use crate::chain::survey::Survey;
+    use crate::work::Goal;
+
+    const STATES: usize = 6;
+
+    struct Dense([[f64; STATES]; STATES], f64);
+
+    impl Chain for Dense {
+        fn states(&self) -> usize {
+            STATES
+        }
+
+        fn transitions(&self, state: usize, emit: &mut dyn FnMut(usize, f64)) {
+            self.0[state].iter().enumerate().for_each(|(target, rate)| emit(target, *rate));
+        }
+
+        fn rate_error(&self) -> f64 {
+            self.1
+        }
+    }
+
+    fn exact(value: f64) -> BigRational {
+        BigRational::from_float(value).unwrap()
+    }
+
+    /// The slack of an iteration hides the allowance, so this checks it on vectors with none.
+    #[test]
+    fn it_holds_every_exact_entry_when_the_terms_cancel() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for case in 0..90 {
+            let (scale, error) = [(1.0, 0.0), (1e-161, 0.0), (1.0, 1e-6)][case % 3];
+            let mut draw = || [0; STATES].map(|_| scale * rng.f64());
+            let (mut values, chain) = (draw(), Dense([0; STATES].map(|_| draw()), error));
+            let heights = values;
+            let rises = |state: usize| chain.0[state].into_iter().zip(heights.map(|other| (other, heights[state])));
+            let reward = |state: usize| rises(state).map(|(rate, (to, from))| rate * (from - to)).sum::<f64>();
+            let listed = Listed { rewards: &[&reward], goal: Goal::TIGHTEST };
+            let mut survey = Survey::new();
+            survey.step(&chain, &listed, &mut [], &mut Budget::new(u64::MAX)).unwrap();
+            let (problem, mut check) = (Problem::new(&chain, &listed, 0, &survey), Certificate::START);
+            let bound = check.step(&problem, &Values::Long(&mut values), &mut Budget::new(u64::MAX)).unwrap().unwrap();
+            assert!(bound.width() < 30.0 * (error + 8.0 * f64::EPSILON) * scale * scale + 1e-322);
+            for state in 0..STATES {
+                let terms = || rises(state).map(|(rate, (to, from))| exact(rate) * (exact(to) - exact(from)));
+                let entry = terms().sum::<BigRational>() + exact(reward(state));
+                let spread = terms().map(|term| num_traits::abs(term) * exact(error)).sum::<BigRational>();
+                assert!(exact(bound.lo()) <= &entry - &spread && entry + spread <= exact(bound.hi()));
+            }
+        }
+    }
+}
