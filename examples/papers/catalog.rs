@@ -2,6 +2,8 @@
 
 #[path = "case.rs"]
 pub mod case;
+#[path = "orders.rs"]
+mod orders;
 #[path = "queueing_notes.rs"]
 mod queueing_notes;
 #[path = "tight_bounds.rs"]
@@ -11,6 +13,7 @@ use case::Case;
 
 /// All cases, text by text.
 pub fn cases() -> Vec<Case> {
-    let texts: Vec<Vec<Case>> = vec![tight_bounds::cases(), queueing_notes::cases()];
+    let texts: Vec<Vec<Case>> =
+        vec![orders::cases(), tight_bounds::cases(), queueing_notes::cases()];
     texts.into_iter().flatten().collect()
 }

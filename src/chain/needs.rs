@@ -43,7 +43,8 @@ impl Needs {
     }
 
     /// Lets [`Stationary`](super::Stationary) eliminate states, which solves any chain, however
-    /// stiff, to 1e-8 or better. If a reward has negative values, count each of `rewards` twice.
+    /// stiff, to about `2e-15 * states * reach`. If a reward has negative values, count each of
+    /// `rewards` twice.
     pub const fn direct(&self, rewards: usize) -> usize {
         self.raised(StationarySolver::direct_words(self.band, rewards))
     }
@@ -58,7 +59,7 @@ impl Needs {
         self.raised(StationarySolver::precise_words(self.band.states))
     }
 
-    /// Lets it iterate at full speed: under 100 bytes a state.
+    /// Lets it iterate at full speed: about 90 bytes a state.
     pub const fn fast(&self) -> usize {
         self.raised(StationarySolver::fast_words(self.band.states))
     }

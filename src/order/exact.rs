@@ -116,7 +116,8 @@ impl Number<'_> {
         }
         let shifted: u128 = u128::from(digits) << (shift % Word::BITS);
         let zeros: core::iter::Repeat<Word> = core::iter::repeat(0);
-        let words = zeros.clone().take((shift / Word::BITS) as usize);
+        let words: core::iter::Take<core::iter::Repeat<Word>> =
+            zeros.clone().take((shift / Word::BITS) as usize);
         self.accumulate(
             words.chain([shifted as Word, (shifted >> 64) as Word]).chain(zeros),
             value < 0.0,

@@ -69,9 +69,9 @@ impl<'a> Grid<'a> {
 
     /// The state with these coordinates, if there is one.
     pub fn state(&self, coordinates: &[usize]) -> Option<usize> {
-        let digits = self.sides.iter().zip(coordinates);
-        digits
-            .into_iter()
+        self.sides
+            .iter()
+            .zip(coordinates)
             .try_fold(0, |state: usize, (side, digit): (&usize, &usize)| {
                 (digit < side).then(|| state * side + digit)
             })

@@ -34,7 +34,8 @@ fn the_full_feedback_network_is_solved_to_one_percent_in_32_mib() {
 #[test]
 #[ignore = "solves three chains of 2.8 million states, in two minutes and 240 MB"]
 fn the_full_tandem_is_solved_to_one_percent() {
-    for (rate, truth) in [(20.0, 7.582e-13), (50.0, 0.1657), (90.0, 0.375)] { let network = Queues::tandem(rate, 40);
+    for (rate, truth) in [(20.0, 7.582e-13), (50.0, 0.1657), (90.0, 0.375)] {
+        let network = Queues::tandem(rate, 40);
         let mean = last_full(&network, 0.01, Needs::of(&network).unwrap().fast());
         assert!(agrees_to_four_digits(mean, truth), "{mean} at {rate}");
     }

@@ -115,19 +115,32 @@ mod tests {
             let mut draw = || [0; STATES].map(|_| scale * rng.f64());
             let (mut values, chain) = (draw(), Dense([0; STATES].map(|_| draw()), error));
             let heights = values;
-            let rises = |state: usize| chain.0[state].into_iter().zip(heights.map(|other| (other, heights[state])));
-            let reward = |state: usize| rises(state).map(|(rate, (to, from))| rate * (from - to)).sum::<f64>();
+            let rises = |state: usize| {
+                chain.0[state].into_iter().zip(heights.map(|other| (other, heights[state])))
+            };
+            let reward = |state: usize| {
+                rises(state).map(|(rate, (to, from))| rate * (from - to)).sum::<f64>()
+            };
             let listed = Listed { rewards: &[&reward], goal: Goal::TIGHTEST };
             let mut survey = Survey::new();
             survey.step(&chain, &listed, &mut [], &mut Budget::new(u64::MAX)).unwrap();
-            let (problem, mut check) = (Problem::new(&chain, &listed, 0, &survey), Certificate::START);
-            let bound = check.step(&problem, &Values::Long(&mut values), &mut Budget::new(u64::MAX)).unwrap().unwrap();
+            let (problem, mut check) =
+                (Problem::new(&chain, &listed, 0, &survey), Certificate::START);
+            let bound = check
+                .step(&problem, &Values::Long(&mut values), &mut Budget::new(u64::MAX))
+                .unwrap()
+                .unwrap();
             assert!(bound.width() < 30.0 * (error + 8.0 * f64::EPSILON) * scale * scale + 1e-322);
             for state in 0..STATES {
-                let terms = || rises(state).map(|(rate, (to, from))| exact(rate) * (exact(to) - exact(from)));
+                let terms = || {
+                    rises(state).map(|(rate, (to, from))| exact(rate) * (exact(to) - exact(from)))
+                };
                 let entry = terms().sum::<BigRational>() + exact(reward(state));
-                let spread = terms().map(|term| num_traits::abs(term) * exact(error)).sum::<BigRational>();
-                assert!(exact(bound.lo()) <= &entry - &spread && entry + spread <= exact(bound.hi()));
+                let spread =
+                    terms().map(|term| num_traits::abs(term) * exact(error)).sum::<BigRational>();
+                assert!(
+                    exact(bound.lo()) <= &entry - &spread && entry + spread <= exact(bound.hi())
+                );
             }
         }
     }
