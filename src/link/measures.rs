@@ -4,7 +4,7 @@ use super::Link;
 use super::model::loss;
 use super::survey::Survey;
 use crate::interval::Interval;
-use crate::interval::round::{div_down, div_up};
+use crate::interval::round::{add_up, div_down, div_up, mul_up};
 use crate::queue::Measure;
 use crate::traffic::Side;
 
@@ -15,6 +15,9 @@ pub(super) struct Finding {
     pub(super) lost: Interval,
     pub(super) full: Interval,
     pub(super) length: Interval,
+    /// The mean backlog that an unlimited buffer would hold. The lower end is for the traffic
+    /// with its falls cut to the size of the real buffer.
+    pub(super) unlimited: Interval,
 }
 
 impl Finding {
@@ -22,14 +25,22 @@ impl Finding {
         lost: Interval::NON_NEGATIVE,
         full: Interval::NON_NEGATIVE,
         length: Interval::NON_NEGATIVE,
+        unlimited: Interval::NON_NEGATIVE,
     };
 }
 
 /// The best intervals so far. They only narrow.
+///
+/// The convex order does not bound the backlog, but it does bound that of an unlimited buffer. The
+/// balance of `Q^2` in both shows that the two differ by the bytes lost per slot, over the mean
+/// drain `S - E A`, times a height from `B` to `B + rise / 2 + fall`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Measures {
     offered: Interval,
+    /// The service less the mean traffic.
+    drain: Interval,
     lost: Interval,
+    unlimited: Interval,
     loss: Interval,
     full: Interval,
     length: Interval,
@@ -43,6 +54,8 @@ impl Measures {
         let longest_wait: f64 = libm::ceil(div_up(link.buffer(), link.service()));
         Self {
             offered: Interval::NON_NEGATIVE,
+            drain: Interval::ENTIRE,
+            unlimited: Interval::NON_NEGATIVE,
             lost: Interval::NON_NEGATIVE,
             loss: Interval::UNIT,
             full: if link.buffer() == 0.0 { Interval::ONE } else { Interval::UNIT },
@@ -62,8 +75,9 @@ impl Measures {
         }
     }
 
-    pub(super) const fn lost(&self) -> Interval {
-        self.lost
+    /// Whether a finer convex grid may well narrow the backlog, as it does when little is lost.
+    pub(super) fn loss_tells_length(&self, survey: &Survey) -> bool {
+        4.0 * self.lost.lo() * survey.span() < self.length.width() * self.drain.lo()
     }
 
     /// Takes in a finished survey. Returns whether that settles all: the backlog then never moves.
@@ -75,7 +89,7 @@ impl Measures {
             length: Side::Lower.claim(survey.queued_at_once),
             ..Finding::NOTHING
         };
-        self.offered = offered;
+        (self.offered, self.drain) = (offered, Interval::point(link.service()) - offered);
         self.throughput = self.throughput.intersect(Side::Lower.claim(survey.sent_at_once));
         if stays_empty {
             (finding.lost, finding.length) = (Interval::ZERO, Interval::ZERO);
@@ -88,15 +102,24 @@ impl Measures {
                 self.loss = Interval::ONE;
             }
         }
-        self.narrow(survey, finding);
+        self.narrow(link, survey, finding);
         stays_empty || stays_full || link.buffer() == 0.0
     }
 
-    pub(super) fn narrow(&mut self, survey: &Survey, finding: Finding) {
+    pub(super) fn narrow(&mut self, link: Link, survey: &Survey, finding: Finding) {
         let narrow = |known: &mut Interval, found: Interval| *known = known.intersect(found);
         narrow(&mut self.lost, finding.lost);
         narrow(&mut self.full, finding.full);
         narrow(&mut self.length, finding.length);
+        narrow(&mut self.unlimited, finding.unlimited);
+        if self.drain.lo() > 0.0 {
+            let overshoot: f64 = add_up(mul_up(0.5, survey.rise), survey.fall);
+            let height: Interval =
+                Interval::between(link.buffer(), add_up(link.buffer(), overshoot));
+            let length: Interval = self.unlimited - self.lost / self.drain * height;
+            let uncut: bool = survey.fall <= link.buffer();
+            narrow(&mut self.length, if uncut { length } else { Side::Upper.claim(length.hi()) });
+        }
         // Bytes are lost only in a slot that ends full, and no more than it brings.
         narrow(&mut self.full, Side::Lower.claim(div_down(self.lost.lo(), survey.rise)));
         narrow(&mut self.loss, loss(self.lost, self.offered));

@@ -28,6 +28,7 @@ mod ladder;
 mod levinson;
 mod measures;
 mod model;
+mod outcome;
 mod projection;
 mod reading;
 mod solver;

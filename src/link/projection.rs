@@ -14,7 +14,7 @@ use core::ops::Range;
 use super::Link;
 use super::grid::{Grid, floor};
 use super::reading::{Reading, Scale};
-use crate::interval::round::TINY;
+use crate::interval::round::{TINY, add_up, mul_up};
 use crate::traffic::{Order, Piece, Side, Table};
 use crate::work::Word;
 
@@ -41,6 +41,8 @@ pub(super) struct Projection {
     reach: i32,
     lowest: i32,
     highest: i32,
+    /// The largest change that crosses the whole grid, in bytes.
+    leap: f64,
     /// Weight times bytes, summed over what changes have beyond the whole grid.
     pub(super) excess: f64,
     /// At least the relative error of any sum of moves or of `excess`, underflow apart.
@@ -74,6 +76,7 @@ impl Projection {
             reach: 2,
             lowest: i32::MAX,
             highest: i32::MIN,
+            leap: 0.0,
             excess: 0.0,
             error: roundings as f64 * f64::EPSILON,
         }
@@ -84,6 +87,12 @@ impl Projection {
         let index =
             |point: i32| -> usize { (grid.cells as i32).saturating_sub(point).max(0) as usize };
         index(self.highest)..index(self.lowest) + 1
+    }
+
+    /// At least half the largest rise plus the largest fall, if a cell is at most `cell` bytes.
+    pub(super) fn overshoot(&self, cell: f64) -> f64 {
+        let rise: f64 = mul_up(f64::from(self.highest), cell).max(self.leap);
+        add_up(mul_up(0.5, rise), mul_up(-f64::from(self.lowest), cell).max(0.0))
     }
 
     /// One piece of work. Returns whether there is more.
@@ -123,6 +132,7 @@ impl Projection {
         if change < grid.width {
             return grid.in_cells(change, side).min(cells).max(-cells);
         }
+        self.leap = self.leap.max(change);
         // The weight may have underflowed, and here a huge number may multiply it.
         let weight: f64 = side.add(weight, side.sign() * 8.0 * TINY).max(0.0);
         self.excess = side.add(self.excess, side.mul(weight, side.add(change, -grid.width)));

@@ -135,7 +135,7 @@ impl Solver {
 
     /// Takes in a finding. A fixed grid is solved to the end, whatever the goal.
     fn learn(&mut self, finding: Finding) {
-        self.known.measures.narrow(&self.known.survey, finding);
+        self.known.measures.narrow(self.known.link, &self.known.survey, finding);
         if self.cells.is_none() && self.is_reached() {
             self.status = Status::Reached;
         }
@@ -148,24 +148,34 @@ impl Solver {
         }
     }
 
-    /// The order whose next grid promises most.
-    fn next_order(&self) -> Option<Order> {
-        let (convex, strong): (bool, bool) = match self.measure {
-            _ if self.cells.is_some() => (true, true),
-            Measure::Loss | Measure::Throughput => (true, false),
-            Measure::Full | Measure::Length => (false, true),
-            // The delay is no narrower than the worse of the two that it is made of.
-            Measure::Delay => {
-                let length: f64 = gap(self.measure(Measure::Length));
-                let throughput: f64 = gap(self.measure(Measure::Throughput));
-                (throughput > length || self.strong.finished && throughput > 0.01 * length, true)
+    /// The measure by which to judge the next grid for `order`, if such a grid can help.
+    fn aim(&self, order: Order) -> Option<Measure> {
+        // The delay is no narrower than the worse of the two measures that it is made of.
+        let length: f64 = gap(self.measure(Measure::Length));
+        let share: f64 = if self.strong.finished { 0.01 } else { 1.0 };
+        match (order, self.measure) {
+            (Order::Convex, Measure::Loss | Measure::Throughput)
+            | (Order::Strong, Measure::Full) => Some(self.measure),
+            (Order::Strong, Measure::Length | Measure::Delay) => Some(Measure::Length),
+            (Order::Convex, Measure::Delay)
+                if gap(self.measure(Measure::Throughput)) > share * length =>
+            {
+                Some(Measure::Throughput)
             }
-        };
-        if convex && !self.convex.finished {
-            Some(Order::Convex)
-        } else {
-            (strong && !self.strong.finished).then_some(Order::Strong)
+            (Order::Convex, Measure::Length | Measure::Delay) => {
+                self.known.measures.loss_tells_length(&self.known.survey).then_some(Measure::Length)
+            }
+            _ => None,
         }
+    }
+
+    /// The order of the next grid. Convex grids come first, because they converge faster.
+    fn next_order(&self) -> Option<Order> {
+        let is_open = |order: Order, ladder: &Ladder| -> Option<Order> {
+            (!ladder.finished && (self.cells.is_some() || self.aim(order).is_some()))
+                .then_some(order)
+        };
+        is_open(Order::Convex, &self.convex).or_else(|| is_open(Order::Strong, &self.strong))
     }
 
     fn choose(&mut self, traffic: &Distribution<'_>, workspace: &[Word]) {
@@ -214,11 +224,7 @@ impl Solver {
                 format: Format::Double,
             })
         } else {
-            let known: Interval = self.measure(match (order, self.measure) {
-                (Order::Convex, Measure::Delay) => Measure::Throughput,
-                (Order::Strong, Measure::Delay) => Measure::Length,
-                (_, measure) => measure,
-            });
+            let known: Interval = self.measure(self.aim(order).unwrap_or(self.measure));
             let wish: Wish = Wish { order, goal: self.goal, known, capacity };
             match order {
                 Order::Convex => self.convex.climb(&wish, &self.known),

@@ -13,15 +13,16 @@
 use core::ops::Range;
 
 use super::Link;
-use super::grid::{Grid, Window};
+use super::grid::Grid;
 use super::levinson::Levinson;
 use super::measures::Finding;
+use super::outcome::{Outcome, Sums};
 use super::projection::{Canvas, Projection};
 use super::reading::{Reading, Scale};
 use super::survey::PIECE_COST;
 use super::vectors::{Dot, Format, Vectors, next_piece};
 use crate::interval::Interval;
-use crate::traffic::{Order, Side, Table};
+use crate::traffic::Table;
 use crate::work::Budget;
 
 /// A direct solve that fails its check is tried this often, each time with more slack.
@@ -59,10 +60,7 @@ enum Phase {
         dot: Dot,
         moved: bool,
     },
-    Read {
-        area: f64,
-        overflow: f64,
-    },
+    Read,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -70,6 +68,7 @@ pub(super) struct Walk {
     pub(super) reading: Reading,
     pub(super) grid: Grid,
     projection: Projection,
+    sums: Sums,
     phase: Phase,
     /// The position in the loop of the phase.
     at: usize,
@@ -92,6 +91,7 @@ impl Walk {
             reading,
             grid,
             projection,
+            sums: Sums::ZERO,
             phase: Phase::Clear,
             at: 0,
             diagonal: 0.0,
@@ -132,19 +132,8 @@ impl Walk {
             }
             Phase::Confine => self.confine(vectors, budget)?,
             &mut Phase::Sweep { dot, moved } => self.sweep(dot, moved, vectors, budget)?,
-            &mut Phase::Read { mut area, mut overflow } => {
-                let (cells, format): (usize, Format) = (self.grid.cells, self.grid.format);
-                let piece: Range<usize> = self.take(cells, budget);
-                if piece.is_empty() {
-                    return self.report(link, table, area, overflow, vectors);
-                }
-                for row in piece {
-                    let tail: f64 = format.get(vectors.tail, row)?;
-                    area += tail;
-                    overflow += tail * format.get(vectors.inflow, cells - 1 - row)?;
-                }
-                self.phase = Phase::Read { area, overflow };
-            }
+            Phase::Read if self.at < self.grid.cells => self.read(vectors, budget)?,
+            Phase::Read => return self.report(link, table, vectors),
         }
         Some(Event::Nothing)
     }
@@ -186,6 +175,7 @@ impl Walk {
         for index in self.take(cells, budget) {
             up += moves.get(index)?;
             down += moves.get(2 * cells - index)?;
+            (self.sums.up, self.sums.down) = (self.sums.up + up, self.sums.down + down);
             *inflow.get_mut(cells - 1 - index)? += before * up;
             *inflow.get_mut(index)? += after * down;
         }
@@ -283,44 +273,34 @@ impl Walk {
         if self.at == cells {
             self.sweeps =
                 self.sweeps.map(|left: u32| if moved { left.saturating_sub(1) } else { 0 });
-            self.enter(Phase::Read { area: 0.0, overflow: 0.0 });
+            (self.sums.area, self.sums.overflow) = (0.0, 0.0);
+            self.enter(Phase::Read);
         }
         Some(())
     }
 
-    /// `area` is the sum of the tail, and `overflow` the weighted cells that moves push past the top.
-    fn report(
-        &mut self,
-        link: Link,
-        table: &Table<'_>,
-        area: f64,
-        overflow: f64,
-        vectors: &Vectors<'_>,
-    ) -> Option<Event> {
-        let (side, grid): (Side, &Grid) = (self.reading.side, &self.grid);
-        let cell: f64 = side.end(grid.cell());
-        let safe = |sum: f64| -> f64 { side.mul(sum, 1.0 + side.sign() * self.error()) };
-        let mut finding: Finding = Finding::NOTHING;
-        if grid.window == Window::Whole {
-            let overflow: f64 =
-                side.add(safe(overflow), side.sign() * grid.format.floor()).max(0.0);
-            let lost: f64 = side.add(side.mul(overflow, cell), safe(self.projection.excess));
-            let total: f64 = side.opposite().end(Scale::of(table).total(table));
-            finding.lost = side.claim(side.div(lost, total));
+    fn read(&mut self, vectors: &Vectors<'_>, budget: &mut Budget) -> Option<()> {
+        let (cells, format): (usize, Format) = (self.grid.cells, self.grid.format);
+        for row in self.take(cells, budget) {
+            let tail: f64 = format.get(vectors.tail, row)?;
+            self.sums.area += tail;
+            self.sums.overflow += tail * format.get(vectors.inflow, cells - 1 - row)?;
         }
-        if self.reading.order == Order::Strong {
-            let (before, after): (f64, f64) = grid.edges(side);
-            let outside: f64 = side.add(link.buffer(), -grid.width);
-            let (beside, full): (f64, f64) = match grid.window {
-                Window::Bottom(_) => (after, after),
-                Window::Whole | Window::Top(_) => {
-                    (before, grid.format.get(vectors.tail, grid.cells - 1)?)
-                }
-            };
-            finding.length =
-                side.claim(side.add(side.mul(safe(area), cell), side.mul(outside, beside)));
-            finding.full = side.claim(full);
-        }
+        Some(())
+    }
+
+    fn report(&mut self, link: Link, table: &Table<'_>, vectors: &Vectors<'_>) -> Option<Event> {
+        let outcome: Outcome<'_> = Outcome {
+            link,
+            reading: self.reading,
+            grid: &self.grid,
+            projection: &self.projection,
+            sums: &self.sums,
+            top: self.grid.format.get(vectors.tail, self.grid.cells - 1)?,
+            error: self.error(),
+            total: Scale::of(table).total(table),
+        };
+        let finding: Finding = outcome.finding();
         if self.sweeps.is_none_or(|left: u32| left == 0) {
             return Some(Event::Solved(finding));
         }
