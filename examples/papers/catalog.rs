@@ -1,7 +1,11 @@
 //! Every numeric case of the five source texts. The example and the tests share this list.
 
+#[path = "bounds_quality.rs"]
+mod bounds_quality;
 #[path = "case.rs"]
 pub mod case;
+#[path = "networks.rs"]
+mod networks;
 #[path = "orders.rs"]
 mod orders;
 #[path = "queueing_notes.rs"]
@@ -13,7 +17,11 @@ use case::Case;
 
 /// All cases, text by text.
 pub fn cases() -> Vec<Case> {
-    let texts: Vec<Vec<Case>> =
-        vec![orders::cases(), tight_bounds::cases(), queueing_notes::cases()];
+    let texts: Vec<Vec<Case>> = vec![
+        bounds_quality::cases(),
+        orders::cases(),
+        tight_bounds::cases(),
+        queueing_notes::cases(),
+    ];
     texts.into_iter().flatten().collect()
 }

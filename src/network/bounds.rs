@@ -1,7 +1,7 @@
 //! Closed-form bounds for every queue of a network.
 
 use super::flows::{Flows, Span};
-use super::measures::{Measures, Method};
+use super::measures::Measures;
 use super::model::Network;
 use super::rules::{Facts, Knowledge, jackson_tail};
 use super::survey::Survey;
@@ -22,11 +22,10 @@ use crate::work::{Budget, Word};
 pub struct Bounds<'a> {
     network: Network<'a>,
     rows: &'a [Row],
-    jackson: Method,
 }
 
 impl<'a> Network<'a> {
-    /// The scratch that [`bounds`](Self::bounds) needs: 13 words a queue, and k² more when the
+    /// The scratch that [`bounds`](Self::bounds) needs: 15 words a queue, and k² more when the
     /// routes from a later queue to an earlier one span k queues.
     pub fn scratch_words(&self) -> usize {
         table_words(self.queues().len()) + Span::of(*self).entries()
@@ -44,7 +43,7 @@ impl<'a> Network<'a> {
     /// in steps. Without the k² words, the queues in that span get wider bounds.
     ///
     /// # Errors
-    /// `scratch` has less than 13 words a queue.
+    /// `scratch` has less than 15 words a queue.
     pub fn bounds<'s>(&self, scratch: &'s mut [Word]) -> Result<Bounds<'s>, Error>
     where
         'a: 's,
@@ -54,8 +53,8 @@ impl<'a> Network<'a> {
         let (rows, spare): (&mut [Row], &mut [Word]) =
             cut_table(scratch, self.queues().len()).ok_or(TOO_SHORT)?;
         let (mut flows, mut budget): (Flows, Budget) = (Flows::NEW, Budget::UNLIMITED);
-        flows.step(*self, rows, spare, &mut budget).ok_or(TOO_SHORT)?;
-        Ok(Bounds { network: *self, rows, jackson: jackson_name(rows) })
+        flows.step(*self, rows, spare, &|_: usize| false, &mut budget).ok_or(TOO_SHORT)?;
+        Ok(Bounds { network: *self, rows })
     }
 }
 
@@ -67,7 +66,9 @@ impl Bounds<'_> {
     pub fn queue(&self, queue: usize) -> Result<Measures, Error> {
         let facts: Facts<'_> = self.facts(queue, true)?;
         let known: Knowledge = Knowledge::new(facts.queue).complete(&facts);
-        Ok(Measures::from_fn(|measure: Measure| known.claim(measure, facts.outline.served)))
+        Ok(Measures::from_fn(|measure: Measure| {
+            known.claim(measure, facts.outline.served(facts.queue))
+        }))
     }
 
     /// One measure of a queue: the same interval as from [`queue`](Self::queue), for less work.
@@ -77,7 +78,7 @@ impl Bounds<'_> {
     pub fn measure(&self, queue: usize, measure: Measure) -> Result<Bound, Error> {
         let facts: Facts<'_> = self.facts(queue, measure.needs_length())?;
         let known: Knowledge = Knowledge::new(facts.queue).complete(&facts);
-        Ok(poisson(known.claim(measure, facts.outline.served).interval))
+        Ok(poisson(known.claim(measure, facts.outline.served(facts.queue)).interval))
     }
 
     /// The sum of the mean delays of the queues on `path`.
@@ -120,7 +121,8 @@ impl Bounds<'_> {
     /// There is no such queue.
     pub fn strong2(&self, queue: usize) -> Result<Option<Bound>, Error> {
         let bound: Bound = self.saturation(queue)?;
-        Ok((self.jackson == Method::Strong2).then_some(bound))
+        let is_stable = |row: &Row| -> bool { row.is(Flag::Stable) || !row.is(Flag::Live) };
+        Ok(self.rows.iter().all(is_stable).then_some(bound))
     }
 
     /// The saturation bound on `full`: [`strong2`](Self::strong2), with each overloaded queue taken
@@ -130,19 +132,20 @@ impl Bounds<'_> {
     /// There is no such queue.
     pub fn saturation(&self, queue: usize) -> Result<Bound, Error> {
         let (queue, row): (&Queue, &Row) = self.entry(queue)?;
-        Ok(poisson(Interval::between(0.0, jackson_tail(queue, row))))
+        Ok(poisson(Interval::between(0.0, jackson_tail(row, queue.buffer()))))
     }
 
     /// The cut bound on `full`: M/M/1/B at the rate that [`saturation`](Self::saturation) finds,
     /// because a Jackson network's output is Poisson. `None` for a queue whose packets return to it
-    /// through stable queues: there the bound is false.
+    /// through stable queues: its arrivals are then not Poisson, and if it is overloaded
+    /// the bound is false.
     ///
     /// # Errors
     /// There is no such queue.
     pub fn cut(&self, queue: usize) -> Result<Option<Bound>, Error> {
         let (queue, row): (&Queue, &Row) = self.entry(queue)?;
         let bound = || full_at_most(row.at(Column::MostOffered), row.at(Column::DrainLo), queue);
-        Ok((!row.is(Flag::Cyclic)).then(bound))
+        Ok((row.at(Column::Gain) == 0.0).then(bound))
     }
 
     fn entry(&self, queue: usize) -> Result<(&Queue, &Row), Error> {
@@ -152,25 +155,10 @@ impl Bounds<'_> {
 
     fn facts(&self, queue: usize, wants_length: bool) -> Result<Facts<'_>, Error> {
         let (queue, row): (&Queue, &Row) = self.entry(queue)?;
-        Ok(Facts {
-            queue,
-            outline: row.outline(),
-            row: Some(row),
-            jackson: self.jackson,
-            wants_length,
-        })
+        Ok(Facts { queue, outline: row.outline(), row: Some(row), wants_length })
     }
 }
 
 fn full_at_most(arrival: f64, service: f64, queue: &Queue) -> Bound {
     poisson(Interval::between(0.0, Law::new(arrival, service, queue.buffer()).full().hi()))
-}
-
-/// Strong2 is the saturation bound of a network in which nothing is saturated.
-pub(super) fn jackson_name(rows: &[Row]) -> Method {
-    if rows.iter().all(|row: &Row| row.is(Flag::Stable) || !row.is(Flag::Live)) {
-        Method::Strong2
-    } else {
-        Method::Saturation
-    }
 }

@@ -10,7 +10,7 @@ use core::ops::Range;
 use super::elimination::{Elimination, Unknowns};
 use super::model::{Network, Route};
 use super::rules::{least_accepted_alone, most_lost};
-use super::spread::Spread;
+use super::spread::{Spread, raise};
 use super::survey::Survey;
 use super::table::{Column, Fields, Flag, Row, new_row};
 use crate::interval::round::{add_down, add_up, mul_down, mul_up, sub_down, sub_up};
@@ -29,7 +29,7 @@ impl Pass {
     const fn unknowns(self) -> Unknowns {
         let (right_side, value, threshold): (Column, Column, Column) = match self {
             Self::Most => (Column::MostOffered, Column::MostAccepted, Column::DrainLo),
-            Self::Gap => (Column::LeastOffered, Column::Gap, Column::Cap),
+            Self::Gap => (Column::LeastOffered, Column::Gap, Column::Spare),
         };
         Unknowns { right_side, value, threshold }
     }
@@ -84,11 +84,12 @@ impl Flows {
         network: Network<'_>,
         rows: &mut [Row],
         spare: &mut [Word],
+        starts_busy: &dyn Fn(usize) -> bool,
         budget: &mut Budget,
     ) -> Option<()> {
         while !budget.is_spent() && !self.is_done() {
             let matrix: Option<&mut [f64]> = Arena::new(spare).take(self.span.entries());
-            self.advance(network, rows, matrix, budget)?;
+            self.advance(network, rows, matrix, starts_busy, budget)?;
         }
         Some(())
     }
@@ -98,6 +99,7 @@ impl Flows {
         network: Network<'_>,
         rows: &mut [Row],
         matrix: Option<&mut [f64]>,
+        starts_busy: &dyn Fn(usize) -> bool,
         budget: &mut Budget,
     ) -> Option<()> {
         let index: usize = self.queue;
@@ -108,17 +110,18 @@ impl Flows {
                     budget.spend(Survey::OUTLINE_COST);
                     let row: &mut Row = rows.get_mut(index)?;
                     *row = new_row(&survey.outline(queue));
-                    row.mark(Flag::Live, queue.arrival().hi().to_bits() != 0);
+                    row.mark(Flag::Live, queue.arrival().hi().to_bits() != 0 || starts_busy(index));
                     self.next_queue(rows, Phase::Survey(Survey::NEW), Phase::Wake(Spread::NEW));
                 }
             }
             Phase::Wake(spread) => {
                 let span: &mut Span = &mut self.span;
-                let forward = |route: &Route| {
+                let wake = |route: &Route| -> Option<bool> {
                     span.cover(route);
-                    (route.from(), route.to())
+                    let is_fed: bool = rows.get(route.from())?.is(Flag::Live);
+                    Some(raise(rows.get_mut(route.to())?, Flag::Live, is_fed))
                 };
-                if spread.step(network, rows, Flag::Live, forward, budget)? {
+                if spread.step(network, budget, wake)? {
                     self.phase = Phase::Cap(Pass::Most);
                 }
             }
@@ -169,7 +172,7 @@ impl Flows {
                         Flag::Solved,
                         row.at(pass.unknowns().right_side) < row.at(pass.unknowns().threshold),
                     );
-                    settle(pass, row, false);
+                    settle(pass, row, 0.0);
                 }
                 if matrix.is_some() && index + 1 == self.span.end {
                     self.phase = Phase::Eliminate(pass, Elimination::NEW);
@@ -183,7 +186,7 @@ impl Flows {
                 if elimination.step(spanned, matrix, pass.unknowns(), budget)? {
                     let size: usize = spanned.len();
                     for (place, row) in spanned.iter_mut().enumerate() {
-                        settle(pass, row, matrix.get(place * size + place)?.to_bits() != 0);
+                        settle(pass, row, *matrix.get(place * size + place)?);
                     }
                     budget.spend(size as u64 / 4);
                     self.after_gather(pass, rows);
@@ -234,7 +237,7 @@ fn set_cap(pass: Pass, queue: &Queue, row: &mut Row) {
         Pass::Most => 0.0,
         Pass::Gap => sub_up(row.at(Column::MostAccepted), least_accepted_alone(queue, row)),
     };
-    row.set(Column::Cap, cap);
+    row.set(Column::Spare, cap);
     row.set(pass.unknowns().value, cap);
     row.mark(Flag::Solved, false);
 }
@@ -252,15 +255,15 @@ fn own_term(pass: Pass, queue: &Queue, row: &Row, fed: f64) -> f64 {
 }
 
 /// Gives an unknown its final value. Only comparisons, as a whole span is settled in one piece.
-fn settle(pass: Pass, row: &mut Row, is_cyclic: bool) {
+fn settle(pass: Pass, row: &mut Row, gain: f64) {
     let unknowns: Unknowns = pass.unknowns();
     if row.is(Flag::Solved) {
         // Non-negative floats order as their bits do.
-        row.set_word(unknowns.value, row.word(unknowns.right_side).min(row.word(Column::Cap)));
+        row.set_word(unknowns.value, row.word(unknowns.right_side).min(row.word(Column::Spare)));
     }
     if pass == Pass::Most {
         row.mark(Flag::Stable, row.is(Flag::Solved));
-        row.mark(Flag::Cyclic, is_cyclic);
+        row.set(Column::Gain, gain);
     }
 }
 

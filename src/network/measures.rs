@@ -7,6 +7,10 @@ use crate::interval::Interval;
 use crate::queue::{Measure, poisson};
 
 /// A way to bound a measure in a network. `docs/networks.md` has the proofs.
+///
+/// Strong1, Strong2 and the saturation bound are not listed, because they never win: the first is
+/// never below [`Weak`](Self::Weak), and the others never below [`Cut`](Self::Cut) or
+/// [`Bypass`](Self::Bypass).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
@@ -18,12 +22,11 @@ pub enum Method {
     Idle,
     /// The queue alone, with its feeders always busy (upper end) or always empty (lower end).
     Weak,
-    /// The Jackson network: every buffer is infinite, and every queue is stable.
-    Strong2,
-    /// The Jackson network, with Poisson sources in place of its overloaded queues.
-    Saturation,
     /// The queue keeps its buffer and all its ancestors lose theirs, so its arrivals are Poisson.
     Cut,
+    /// The cut bound's counterpart on a cycle: a packet that finds a queue full passes it by and
+    /// goes on, which gives a product form.
+    Bypass,
     /// Packets are conserved: what is offered is either served or lost.
     Balance,
     /// A Markov chain, solved with a certificate.
@@ -36,9 +39,8 @@ impl fmt::Display for Method {
             Self::Range => "range",
             Self::Idle => "idle",
             Self::Weak => "weak",
-            Self::Strong2 => "strong2",
-            Self::Saturation => "saturation",
             Self::Cut => "cut",
+            Self::Bypass => "bypass",
             Self::Balance => "balance",
             Self::Chain => "chain",
         })

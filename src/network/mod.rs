@@ -17,6 +17,8 @@
 //! |---|---|
 //! | Quick bounds on every queue | [`Network::bounds`] |
 //! | A verdict or a precision, in steps and in the memory at hand | [`Refinement`] |
+//! | The state of things at a given time | [`Refinement::at_time`] |
+//! | The paper's (k, Δ) chains | [`Scheme`] |
 
 mod bounds;
 mod elimination;
@@ -33,4 +35,4 @@ pub use bounds::Bounds;
 pub use measures::{Measures, Method, Winners};
 pub use model::{Network, Route};
 pub(crate) use refine::Refiner;
-pub use refine::{Question, Refinement};
+pub use refine::{Question, Refinement, Scheme, Start};

@@ -15,13 +15,13 @@ use crate::queue::{Law, Measure, Queue};
 
 /// The stationary means that the measures are made of.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Means<T> {
-    pub(super) full: T,
+pub(super) struct Means {
+    pub(super) full: Claim,
     /// The probability of holding a packet.
-    pub(super) busy: T,
-    pub(super) length: T,
+    pub(super) busy: Claim,
+    pub(super) length: Claim,
     /// The rate of loss.
-    pub(super) lost: T,
+    pub(super) lost: Claim,
 }
 
 /// What the rules start from.
@@ -31,8 +31,6 @@ pub(super) struct Facts<'a> {
     pub(super) outline: Outline,
     /// The bounds on its flows, if there was memory for them.
     pub(super) row: Option<&'a Row>,
-    /// What the Jackson bound is called in this network.
-    pub(super) jackson: Method,
     /// Whether length or delay is wanted, which doubles the cost.
     pub(super) wants_length: bool,
 }
@@ -42,7 +40,6 @@ pub(super) struct Facts<'a> {
 pub(super) enum Rule {
     WeakAbove,
     WeakBelow,
-    Jackson,
     CutAbove,
     CutBelow,
     Balance,
@@ -52,10 +49,9 @@ pub(super) enum Rule {
 
 impl Rule {
     /// In the order of use: later rules build on earlier ones.
-    pub(super) const ALL: [Self; 8] = [
+    pub(super) const ALL: [Self; 7] = [
         Self::WeakAbove,
         Self::WeakBelow,
-        Self::Jackson,
         Self::CutAbove,
         Self::CutBelow,
         Self::Balance,
@@ -67,7 +63,7 @@ impl Rule {
 /// What is known of one queue.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Knowledge {
-    pub(super) means: Means<Claim>,
+    pub(super) means: Means,
     /// `lost / busy`. It and `depth` stay tight when their parts are tiny or zero.
     spill: Claim,
     /// `length / busy`.
@@ -98,11 +94,8 @@ impl Knowledge {
             (_, Some(row)) if !row.is(Flag::Live) => self.idle(),
             (Rule::WeakAbove, _) => self.weak_above(facts),
             (Rule::WeakBelow, _) => self.weak_below(facts),
-            (Rule::Jackson, Some(row)) if row.is(Flag::Stable) && row.is(Flag::Cyclic) => {
-                self.jackson(facts, row);
-            }
-            (Rule::CutAbove, Some(row)) if has_cut(facts, row) => self.cut_above(facts, row),
-            (Rule::CutBelow, Some(row)) if has_cut(facts, row) => self.cut_below(facts, row),
+            (Rule::CutAbove, Some(row)) if is_fed(facts) => self.cut_above(facts, row),
+            (Rule::CutBelow, Some(row)) if is_fed(facts) => self.cut_below(facts, row),
             (Rule::Balance, Some(row)) => self.balance(facts, row),
             (Rule::LengthFromFull, _) if facts.wants_length => self.length_from_full(facts),
             (Rule::Quotients, _) => self.quotients(facts),
@@ -161,60 +154,32 @@ impl Knowledge {
         }
     }
 
-    /// The queue is never longer than in the saturation model, where its length is geometric and
-    /// independent of the others. Off a cycle the cut bound is tighter in all respects.
-    fn jackson(&mut self, facts: &Facts<'_>, row: &Row) {
-        let tail: f64 = jackson_tail(facts.queue, row);
-        self.means.full.at_most(tail, facts.jackson);
-        self.means.lost.at_most(mul_up(tail, row.at(Column::MostOffered)), facts.jackson);
-        if facts.wants_length {
-            // A mean is the sum of the tails.
-            let law: Law = Law::new(load(row), 1.0, facts.queue.buffer());
-            self.means.length.at_most(mul_up(load(row), law.sum().hi()), facts.jackson);
-        }
-    }
-
-    /// In the saturation model the queue's arrivals are Poisson, and they include all real ones.
+    /// In the cut or bypass model the queue has the law of M/M/1/B, and it gets every real packet.
     fn cut_above(&mut self, facts: &Facts<'_>, row: &Row) {
-        let offered: f64 = row.at(Column::MostOffered);
+        let Some((offered, method)) = cut_rate(row) else { return };
         let law: Law = Law::new(offered, facts.outline.drain.lo(), facts.queue.buffer());
         let (full, busy): (f64, f64) = (law.full().hi(), law.busy().hi());
-        self.means.full.at_most(full, Method::Cut);
-        self.means.busy.at_most(busy, Method::Cut);
-        self.means.lost.at_most(mul_up(full, offered), Method::Cut);
+        self.means.full.at_most(full, method);
+        self.means.busy.at_most(busy, method);
+        self.means.lost.at_most(mul_up(full, offered), method);
         if facts.wants_length {
-            self.means.length.at_most(mul_up(busy, law.depth().hi()), Method::Cut);
+            self.means.length.at_most(mul_up(busy, law.depth().hi()), method);
         }
     }
 
     /// The real queue falls behind that one only by the packets that it misses.
     fn cut_below(&mut self, facts: &Facts<'_>, row: &Row) {
-        let offered: f64 = row.at(Column::MostOffered);
+        let Some((offered, method)) = cut_rate(row) else { return };
         let missed: f64 = sub_up(offered, row.at(Column::LeastOffered));
         let law: Law = Law::new(offered, facts.outline.drain.hi(), facts.queue.buffer());
         let full: f64 = law.full().lo();
-        self.less_missed(full, mul_down(full, offered), missed, facts.queue, Method::Cut);
-        if facts.wants_length {
+        self.means.full.at_least(sub_down(full, full_apart(missed, facts.queue)), method);
+        self.means.lost.at_least(sub_down(mul_down(full, offered), missed), method);
+        if facts.wants_length && method == Method::Cut {
             let length: f64 = mul_down(law.busy().lo(), law.depth().lo());
             let behind: f64 = most_behind(offered, facts.outline.drain.lo(), missed);
-            self.means.length.at_least(sub_down(length, behind), Method::Cut);
+            self.means.length.at_least(sub_down(length, behind), method);
         }
-    }
-
-    /// Lower bounds from those of a model that gets extra packets at the rate `missed`.
-    ///
-    /// Each extra packet makes up for at most one loss. While the model alone is full, each arrival
-    /// from outside uses one up.
-    pub(super) fn less_missed(
-        &mut self,
-        full: f64,
-        lost: f64,
-        missed: f64,
-        queue: &Queue,
-        method: Method,
-    ) {
-        self.means.full.at_least(sub_down(full, div_up(missed, queue.arrival().lo())), method);
-        self.means.lost.at_least(sub_down(lost, missed), method);
     }
 
     /// Offered = accepted + lost, and packets are lost only while the queue is full.
@@ -247,44 +212,67 @@ impl Knowledge {
 
     fn quotients(&mut self, facts: &Facts<'_>) {
         let Means { busy, length, lost, .. } = &mut self.means;
-        self.spill.narrow(lost.giving(lost.interval / busy.interval));
+        let spill: Interval = if lost.interval == Interval::ZERO {
+            Interval::ZERO
+        } else {
+            lost.interval / busy.interval
+        };
+        self.spill.narrow(lost.giving(spill));
         if facts.wants_length {
             length.narrow(self.depth.giving(self.depth.interval * busy.interval));
-            self.depth.narrow(length.giving(length.interval / busy.interval));
+            let depth: Interval = if busy.interval == Interval::ZERO {
+                Interval::ONE
+            } else {
+                length.interval / busy.interval
+            };
+            self.depth.narrow(length.giving(depth));
         }
     }
 }
 
-/// Whether the cut bound holds, and can add to the weak one.
-fn has_cut(facts: &Facts<'_>, row: &Row) -> bool {
-    !row.is(Flag::Cyclic) && facts.outline.peak.to_bits() != facts.queue.arrival().hi().to_bits()
+/// Whether other queues send to this one. If not, the weak bound is exact.
+fn is_fed(facts: &Facts<'_>) -> bool {
+    facts.outline.peak.to_bits() != facts.queue.arrival().hi().to_bits()
 }
 
-/// At least the probability that a queue is busy in the saturation model.
-pub(super) fn load(row: &Row) -> f64 {
-    if row.is(Flag::Stable) {
-        div_up(row.at(Column::MostOffered), row.at(Column::DrainLo)).min(1.0)
+/// At least the rate offered to a queue if neither it nor any stable queue ever lost a packet.
+fn cut_rate(row: &Row) -> Option<(f64, Method)> {
+    let (offered, gain): (f64, f64) = (row.at(Column::MostOffered), row.at(Column::Gain));
+    if gain.to_bits() == 0 {
+        Some((offered, Method::Cut))
+    } else if row.is(Flag::Stable) {
+        Some((offered, Method::Bypass))
+    } else {
+        // The flows were found with this queue's output capped. Now all of it comes round again.
+        let fresh: f64 = sub_up(offered, mul_down(gain, row.at(Column::MostAccepted)));
+        (gain < 1.0).then(|| (div_up(fresh, sub_down(1.0, gain)), Method::Bypass))
+    }
+}
+
+/// How much more often a queue is full in a model that gets extra packets at the rate `extra`.
+///
+/// While only that model's queue is full, each arrival from outside uses up one extra packet.
+pub(super) fn full_apart(extra: f64, queue: &Queue) -> f64 {
+    div_up(extra, queue.arrival().lo())
+}
+
+/// At least the probability that a queue holds `level >= 1` or more in the saturation model.
+pub(super) fn jackson_tail(row: &Row, level: u32) -> f64 {
+    let (offered, drain): (f64, f64) = (row.at(Column::MostOffered), row.at(Column::DrainLo));
+    if !row.is(Flag::Live) {
+        0.0
+    } else if row.is(Flag::Stable) && offered < drain {
+        Law::new(offered, drain, level).power().hi()
     } else {
         1.0
     }
 }
 
-/// At least the probability that a queue holds its buffer or more in the saturation model.
-pub(super) fn jackson_tail(queue: &Queue, row: &Row) -> f64 {
-    Law::new(load(row), 1.0, queue.buffer()).power().hi()
-}
-
 /// At least the rate that a queue loses.
 pub(super) fn most_lost(queue: &Queue, row: &Row) -> f64 {
-    let lost_at = |arrival: f64| {
-        mul_up(arrival, Law::new(arrival, row.at(Column::DrainLo), queue.buffer()).full().hi())
-    };
-    let offered: f64 = row.at(Column::MostOffered);
-    if row.is(Flag::Cyclic) {
-        lost_at(row.at(Column::Peak)).min(mul_up(offered, jackson_tail(queue, row)))
-    } else {
-        lost_at(offered)
-    }
+    let peak: f64 = row.at(Column::Peak);
+    let arrival: f64 = cut_rate(row).map_or(peak, |(rate, _): (f64, Method)| rate.min(peak));
+    mul_up(arrival, Law::new(arrival, row.at(Column::DrainLo), queue.buffer()).full().hi())
 }
 
 /// At most the rate that a queue accepts, from its outside arrivals alone.

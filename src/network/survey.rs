@@ -23,12 +23,20 @@ pub(super) struct Survey {
 pub(super) struct Outline {
     /// The rate at which the queue shrinks while busy: service, less the packets that rejoin it.
     pub(super) drain: Interval,
-    /// The rate of service while busy.
-    pub(super) served: Interval,
+    /// What its routes' probabilities are multiplied by: 1, or so that they sum to 1.
+    pub(super) stretch: Interval,
     /// Turns a route's probability into its share of the drain.
     pub(super) scale: Interval,
     /// At least the arrival rate in any state of the network.
     pub(super) peak: f64,
+}
+
+impl Outline {
+    /// The rate of service while busy. Routes that sum to just over 1 add to it.
+    pub(super) fn served(&self, queue: &Queue) -> Interval {
+        let service: Interval = Interval::point(queue.service());
+        if self.stretch == Interval::ONE { service } else { service / self.stretch }
+    }
 }
 
 impl Survey {
@@ -67,9 +75,7 @@ impl Survey {
 
     /// The probability of leaving the network.
     pub(super) fn exit(&self) -> Interval {
-        let total: Interval = self.onward + self.again;
-        let rest: Interval = (Interval::ONE - total).max(Interval::ZERO);
-        if means_one(total) { rest.hull(Interval::ZERO) } else { rest }
+        exit_after(self.onward + self.again)
     }
 
     pub(super) fn outline(&self, queue: &Queue) -> Outline {
@@ -85,11 +91,7 @@ impl Survey {
         let service: Interval = Interval::point(queue.service());
         Outline {
             drain: service * leaves,
-            served: if total.hi() > 1.0 {
-                service * total.hull(Interval::ONE).max(Interval::ONE)
-            } else {
-                service
-            },
+            stretch,
             scale: if leaves == Interval::ONE {
                 stretch
             } else {
@@ -98,6 +100,12 @@ impl Survey {
             peak: add_up(queue.arrival().hi(), mul_up(self.routed_in, MOST_SCALING)),
         }
     }
+}
+
+/// The probability of leaving the network, from a queue whose routes sum to `total`.
+pub(super) fn exit_after(total: Interval) -> Interval {
+    let rest: Interval = (Interval::ONE - total).max(Interval::ZERO);
+    if means_one(total) { rest.hull(Interval::ZERO) } else { rest }
 }
 
 fn means_one(total: Interval) -> bool {

@@ -9,8 +9,8 @@ use crate::work::Word;
 pub(super) enum Column {
     DrainLo,
     DrainHi,
-    ServedLo,
-    ServedHi,
+    StretchLo,
+    StretchHi,
     ScaleLo,
     ScaleHi,
     Peak,
@@ -18,12 +18,16 @@ pub(super) enum Column {
     MostOffered,
     /// At least the rate that it accepts, likewise.
     MostAccepted,
+    /// At least the share of its packets that come back to it through stable queues.
+    Gain,
     /// At most the rate offered.
     LeastOffered,
     /// At least `MostAccepted` less the rate accepted.
     Gap,
-    /// What the unknown of the pass in hand cannot exceed.
-    Cap,
+    /// What the unknown of the pass in hand cannot exceed. Later, a plan's weight for the queue.
+    Spare,
+    /// The number of lengths, less one, that the chain in hand tells apart.
+    Delta,
     Flags,
 }
 
@@ -34,14 +38,12 @@ pub(super) enum Flag {
     Live = 1,
     /// In the saturation model it is a stable Jackson queue, and not an always busy source.
     Stable = 2,
-    /// Its own packets come back to it through stable queues.
-    Cyclic = 4,
     /// The pass in hand has solved for its unknown.
-    Solved = 8,
-    /// Its packets can reach the queue being refined.
-    Upstream = 16,
-    /// The bounding chain in hand tracks its length.
-    Kept = 32,
+    Solved = 4,
+    /// The chain in hand tracks its length.
+    Kept = 8,
+    /// The upper chain in hand takes it as always busy.
+    Driven = 16,
 }
 
 const COLUMNS: usize = Column::Flags as usize + 1;
@@ -75,7 +77,7 @@ pub(super) trait Fields {
         let span = |lo: Column, hi: Column| Interval::between(self.at(lo), self.at(hi));
         Outline {
             drain: span(Column::DrainLo, Column::DrainHi),
-            served: span(Column::ServedLo, Column::ServedHi),
+            stretch: span(Column::StretchLo, Column::StretchHi),
             scale: span(Column::ScaleLo, Column::ScaleHi),
             peak: self.at(Column::Peak),
         }
@@ -100,8 +102,8 @@ pub(super) fn new_row(outline: &Outline) -> Row {
     let mut row: Row = [0; COLUMNS];
     row.set(Column::DrainLo, outline.drain.lo());
     row.set(Column::DrainHi, outline.drain.hi());
-    row.set(Column::ServedLo, outline.served.lo());
-    row.set(Column::ServedHi, outline.served.hi());
+    row.set(Column::StretchLo, outline.stretch.lo());
+    row.set(Column::StretchHi, outline.stretch.hi());
     row.set(Column::ScaleLo, outline.scale.lo());
     row.set(Column::ScaleHi, outline.scale.hi());
     row.set(Column::Peak, outline.peak);

@@ -70,11 +70,6 @@ impl Law {
         self.fraction(self.power)
     }
 
-    /// The sum of the lower powers.
-    pub(crate) fn sum(&self) -> Interval {
-        self.enclose(self.sum, 3)
-    }
-
     /// The probability that the server is busy.
     pub(crate) fn busy(&self) -> Interval {
         self.fraction(if self.overloaded { self.sum } else { self.ratio * self.sum } / self.total())

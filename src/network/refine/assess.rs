@@ -1,32 +1,41 @@
-//! Puts together all that is known of one queue, a rule at a time.
+//! Puts together all that is known of a question: of each queue a rule at a time, then their sum.
 
-use crate::network::bounds::jackson_name;
-use crate::network::measures::Method;
-use crate::network::model::Network;
-use crate::network::rules::{Facts, Knowledge, Rule};
+use super::notes::{self, Mean, Note};
+use super::setting::Task;
+use crate::interval::Interval;
+use crate::network::measures::{Claim, Method};
+use crate::network::rules::{Facts, Knowledge, Means, Rule};
 use crate::network::survey::{Outline, Survey};
-use crate::network::table::{Fields, Row};
-use crate::queue::{Law, Queue};
+use crate::network::table::{Fields, Flag, Row};
+use crate::queue::{Law, Measure, Queue};
 use crate::work::Budget;
-
-/// A resumable run of the rules.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Assessment {
-    /// Only without a table does this look at the routes.
-    Surveying(Survey),
-    Applying {
-        outline: Outline,
-        known: Knowledge,
-        next_rule: usize,
-    },
-}
 
 /// What an [`Assessment`] works from.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Evidence<'a> {
-    pub(super) network: Network<'a>,
-    /// Empty when the table is not filled.
+    pub(super) task: &'a Task<'a>,
+    /// Empty until the table is filled.
     pub(super) rows: &'a [Row],
+    /// Empty until the first chain.
+    pub(super) notes: &'a [Note],
+}
+
+/// What is known of one queue.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Assessed {
+    outline: Outline,
+    known: Knowledge,
+    offered: Interval,
+    next_rule: usize,
+}
+
+/// A resumable run of the rules.
+#[derive(Clone, Copy, Debug)]
+#[allow(clippy::large_enum_variant, reason = "there is no heap to box it in")]
+pub(super) enum Assessment {
+    /// Only without a table does this look at the routes.
+    Surveying(Survey),
+    Applying(Assessed),
 }
 
 impl Assessment {
@@ -40,30 +49,34 @@ impl Assessment {
         wants_length: bool,
         budget: &mut Budget,
     ) -> Option<()> {
-        let queue: &Queue = evidence.network.queues().get(index)?;
+        let task: &Task<'_> = evidence.task;
+        let queue: &Queue = task.network.queues().get(index)?;
         let row: Option<&Row> = evidence.rows.get(index);
         while !budget.is_spent() {
             match self {
                 Self::Surveying(survey) => {
                     let outline: Outline = match row {
                         Some(row) => row.outline(),
-                        None if survey.step(evidence.network, index, budget)? => {
-                            survey.outline(queue)
-                        }
+                        None if survey.step(task.network, index, budget)? => survey.outline(queue),
                         None => continue,
                     };
                     budget.spend(Survey::OUTLINE_COST);
-                    *self = Self::Applying { outline, known: Knowledge::new(queue), next_rule: 0 };
+                    *self =
+                        Self::Applying(Assessed::new(queue, outline, evidence.notes.get(index)));
                 }
-                Self::Applying { outline, known, next_rule } => {
-                    let Some(&rule) = Rule::ALL.get(*next_rule) else { break };
-                    let jackson: Method = jackson_name(evidence.rows);
-                    known.apply(
-                        rule,
-                        &Facts { queue, outline: *outline, row, jackson, wants_length },
-                    );
+                Self::Applying(assessed) => {
+                    let Some(&rule) = Rule::ALL.get(assessed.next_rule) else { break };
+                    let is_idle: bool = row.is_some_and(|row: &Row| !row.is(Flag::Live));
+                    let row: Option<&Row> =
+                        row.filter(|_: &&Row| task.has_closed_forms() || is_idle);
+                    if task.has_closed_forms() || matches!(rule, Rule::Quotients) {
+                        assessed.known.apply(
+                            rule,
+                            &Facts { queue, outline: assessed.outline, row, wants_length },
+                        );
+                    }
                     budget.spend(2 * Law::cost(queue.buffer()));
-                    *next_rule += 1;
+                    assessed.next_rule += 1;
                 }
             }
         }
@@ -71,12 +84,92 @@ impl Assessment {
     }
 
     /// The result, once every rule is applied.
-    pub(super) const fn result(&self) -> Option<(&Knowledge, &Outline)> {
+    pub(super) const fn result(&self) -> Option<&Assessed> {
         match self {
-            Self::Applying { outline, known, next_rule } if *next_rule == Rule::ALL.len() => {
-                Some((known, outline))
-            }
+            Self::Applying(assessed) if assessed.next_rule == Rule::ALL.len() => Some(assessed),
             _ => None,
         }
+    }
+}
+
+impl Assessed {
+    fn new(queue: &Queue, outline: Outline, note: Option<&Note>) -> Self {
+        let mut known: Knowledge = Knowledge::new(queue);
+        let mut offered: Interval = Interval::between(queue.arrival().lo(), outline.peak);
+        if let Some(note) = note {
+            let [full, busy, length, lost, noted]: [Interval; Mean::COUNT] = notes::read(note);
+            known.means.full.narrow(Claim::new(full, Method::Chain));
+            known.means.busy.narrow(Claim::new(busy, Method::Chain));
+            known.means.length.narrow(Claim::new(length, Method::Chain));
+            known.means.lost.narrow(Claim::new(lost, Method::Chain));
+            offered = offered.intersect(noted);
+        }
+        Self { outline, known, offered, next_rule: 0 }
+    }
+
+    pub(super) fn claim(&self, measure: Measure, task: &Task<'_>, queue: &Queue) -> Claim {
+        let served: Interval = self.outline.served(queue);
+        let Means { busy, lost, .. }: Means = self.known.means;
+        if measure != Measure::Loss || task.time.is_none() || lost.interval == Interval::ZERO {
+            return self.known.claim(measure, served);
+        }
+        let rejoining: Interval = (served - self.outline.drain).max(Interval::ZERO) * busy.interval;
+        lost.giving((lost.interval / (self.offered + rejoining)).intersect(Interval::UNIT))
+    }
+
+    fn means(&self) -> [Interval; Mean::COUNT] {
+        let Means { full, busy, length, lost }: Means = self.known.means;
+        [full.interval, busy.interval, length.interval, lost.interval, self.offered]
+    }
+}
+
+/// The resumable sum of the assessments of a question's terms.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Tally {
+    assessment: Assessment,
+    term: usize,
+    /// Its winners are those of the widest term.
+    pub(super) sum: Claim,
+    widest: f64,
+    /// The means of the term in focus.
+    pub(super) means: [Interval; Mean::COUNT],
+}
+
+impl Tally {
+    pub(super) const NEW: Self = Self {
+        assessment: Assessment::NEW,
+        term: 0,
+        sum: Claim::new(Interval::ZERO, Method::Range),
+        widest: 0.0,
+        means: [Interval::NON_NEGATIVE; Mean::COUNT],
+    };
+
+    /// Returns whether the sum is complete.
+    pub(super) fn step(
+        &mut self,
+        evidence: Evidence<'_>,
+        focus: usize,
+        budget: &mut Budget,
+    ) -> Option<bool> {
+        let (queues, measure): (&[usize], Measure) = evidence.task.question.terms();
+        let index: usize = *queues.get(self.term)?;
+        let Some(assessed) = self.assessment.result() else {
+            return self
+                .assessment
+                .step(evidence, index, measure.needs_length(), budget)
+                .map(|()| false);
+        };
+        budget.spend(8);
+        let claim: Claim =
+            assessed.claim(measure, evidence.task, evidence.task.network.queues().get(index)?);
+        let leader: Claim = if claim.interval.width() >= self.widest { claim } else { self.sum };
+        self.widest = self.widest.max(claim.interval.width());
+        self.sum = leader.giving(self.sum.interval + claim.interval);
+        if self.term == focus {
+            self.means = assessed.means();
+        }
+        self.assessment = Assessment::NEW;
+        self.term += 1;
+        Some(self.term == queues.len())
     }
 }

@@ -1,15 +1,27 @@
 //! Automatic refinement: the closed forms first, then ever larger chains in the memory lent.
 
 mod assess;
+mod build;
+mod ladder;
+mod lattice;
+mod notes;
+mod plan;
 mod refiner;
+mod setting;
+mod solve;
 
 pub(crate) use refiner::Refiner;
+pub use setting::{Scheme, Start};
 
+use self::lattice::{MOST_STATES, Store};
+use self::plan::Size;
+use self::setting::Task;
 use super::measures::{Measures, Winners};
 use super::model::Network;
 use crate::answer::Bound;
-use crate::error::Error;
-use crate::queue::Measure;
+use crate::chain::StationarySolver;
+use crate::error::{self, Error};
+use crate::queue::{Measure, Queue};
 use crate::work::{Budget, Goal, Status, Word};
 
 /// The value that a [`Refinement`] narrows.
@@ -47,6 +59,12 @@ impl Question<'_> {
 /// It assumes Poisson arrivals, exponential service and random routing. The answer is valid after
 /// every step and only narrows. Any workspace will do, even an empty one.
 ///
+/// The closed forms come first. Then come chains that track only some queues, and those only part
+/// of the way: dropping packets never lengthens a queue, and adding them never shortens one. The
+/// chains grow fourfold until the whole chain of the queue's ancestors is solved, or the workspace
+/// is full. That takes four bytes a state for a precision of about 1%, and eight for more; with 100
+/// it is twenty times as fast. The time is some hundreds of sweeps over the last chain's states.
+///
 /// ```
 /// use qbound::network::{Network, Question, Refinement, Route};
 /// use qbound::queue::{Measure, Queue};
@@ -58,15 +76,14 @@ impl Question<'_> {
 ///
 /// let mut workspace = [0; words(16 * 1024)];
 /// let question = Question::Queue(1, Measure::Loss);
-/// let mut job = Refinement::new(network, question, Goal::verdict(0.3)?, &mut workspace)?;
+/// let mut job = Refinement::new(network, question, Goal::verdict(0.04)?, &mut workspace)?;
 /// while job.step(Budget::new(10_000)).is_running() { /* other work */ }
-/// assert_eq!(job.bound().verdict(0.3), Verdict::Met);
+/// assert_eq!(job.bound().verdict(0.04), Verdict::Met);
 /// # Ok::<(), qbound::Error>(())
 /// ```
 #[derive(Debug)]
 pub struct Refinement<'a> {
-    network: Network<'a>,
-    question: Question<'a>,
+    task: Task<'a>,
     workspace: &'a mut [Word],
     refiner: Refiner,
 }
@@ -83,13 +100,45 @@ impl<'a> Refinement<'a> {
         workspace: &'a mut [Word],
     ) -> Result<Self, Error> {
         question.check(network)?;
-        Ok(Self { network, question, workspace, refiner: Refiner::new(goal) })
+        Ok(Self { task: Task::new(network, question), workspace, refiner: Refiner::new(goal) })
     }
 
     /// The workspace beyond which more memory cannot help. It saturates at `usize::MAX`, and is
     /// often far more than a goal needs.
     pub fn words(network: Network<'_>) -> usize {
-        network.scratch_words()
+        let size: Size = Size::of(network.queues().iter().map(Queue::buffer));
+        let fast: usize = StationarySolver::fast_words(size.states.min(MOST_STATES) as usize);
+        // The most precise elimination takes twice the words of the usual one.
+        fast.max(size.direct_words().saturating_mul(2))
+            .saturating_add(network.scratch_words() + notes::words(network.queues().len()))
+            .saturating_add(Store::words(network))
+    }
+
+    /// Asks about the moment `time` after `start`, in place of the long run. The job starts afresh.
+    ///
+    /// At a moment, throughput is the rate of service, loss is the rate of loss over the rate
+    /// offered, and delay is length over throughput. The closed forms do not apply, so only chains
+    /// are used: sixteen bytes a state, and about `time` × the sum of all rates sweeps for each.
+    ///
+    /// # Errors
+    /// `time` is negative or not finite, or `start` does not fit the queues.
+    pub fn at_time(mut self, time: f64, start: Start<'a>) -> Result<Self, Error> {
+        start.check(self.task.network)?;
+        (self.task.time, self.task.start) = (Some(error::non_negative(time, "time")?), start);
+        self.refiner = Refiner::new(self.refiner.goal());
+        Ok(self)
+    }
+
+    /// Solves the chains of `scheme` and nothing else, not even the closed forms. The job starts
+    /// afresh. Each chain is solved to the goal's precision, if the workspace allows.
+    ///
+    /// # Errors
+    /// `scheme` does not have one Δ for each queue.
+    pub fn with_scheme(mut self, scheme: Scheme<'a>) -> Result<Self, Error> {
+        scheme.check(self.task.network)?;
+        self.task.scheme = Some(scheme);
+        self.refiner = Refiner::new(self.refiner.goal());
+        Ok(self)
     }
 
     /// Turns to another question or goal, keeping all that was proven about every queue.
@@ -97,15 +146,15 @@ impl<'a> Refinement<'a> {
     /// # Errors
     /// As for [`new`](Self::new). The job then goes on with its old question.
     pub fn ask(&mut self, question: Question<'a>, goal: Goal) -> Result<(), Error> {
-        question.check(self.network)?;
-        self.question = question;
+        question.check(self.task.network)?;
+        self.task.question = question;
         self.refiner.ask(goal);
         Ok(())
     }
 
     /// Works for about `budget`.
     pub fn step(&mut self, mut budget: Budget) -> Status {
-        self.refiner.step(self.network, self.question, self.workspace, &mut budget)
+        self.refiner.work(&self.task, self.workspace, &mut budget)
     }
 
     /// The answer so far.
@@ -123,6 +172,6 @@ impl<'a> Refinement<'a> {
     /// # Errors
     /// There is no such queue.
     pub fn queue(&self, queue: usize) -> Result<Measures, Error> {
-        self.refiner.measures(self.network, self.workspace, queue)
+        self.refiner.measures(&self.task, self.workspace, queue)
     }
 }

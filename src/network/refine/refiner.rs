@@ -1,7 +1,14 @@
 //! The state machine behind a refinement.
 
 use super::Question;
-use super::assess::{Assessment, Evidence};
+use super::assess::{Assessed, Assessment, Evidence, Tally};
+use super::build::{Builder, Built, Source};
+use super::ladder::{self, Ladder};
+use super::lattice::Store;
+use super::notes::{self, Mean, Note};
+use super::plan::{Order, Plan, Planner};
+use super::setting::{Side, Task};
+use super::solve::Solve;
 use crate::answer::Bound;
 use crate::error::{Error, ErrorKind};
 use crate::interval::Interval;
@@ -9,20 +16,40 @@ use crate::network::flows::Flows;
 use crate::network::measures::{Claim, Measures, Method, Winners};
 use crate::network::model::Network;
 use crate::network::table::{Row, cut_table, view_table};
-use crate::queue::{Measure, poisson};
+use crate::queue::{Measure, Queue, poisson};
 use crate::work::{Budget, Goal, Status, Word};
+
+#[derive(Clone, Copy, Debug)]
+#[allow(clippy::large_enum_variant, reason = "there is no heap to box it in")]
+enum Stage {
+    /// Fills the table, if there is room for it.
+    Flows(Flows),
+    /// Stops, or starts on the next chain.
+    Decide,
+    Plan(Planner),
+    Build {
+        builder: Builder,
+        precision: f64,
+    },
+    Solve(Solve),
+    Ended(Status),
+}
 
 /// A refinement that borrows nothing. Every step must get the same network and workspace, and the
 /// same checked question until the next [`ask`](Self::ask).
+///
+/// The workspace holds the table, then the notes, the description of one chain, and its solver.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Refiner {
     goal: Goal,
-    flows: Flows,
     answer: Claim,
-    assessment: Assessment,
-    term: usize,
-    sum: Claim,
-    status: Status,
+    has_table: bool,
+    has_notes: bool,
+    stage: Stage,
+    /// Runs before the stage goes on, whenever something new is known.
+    tally: Tally,
+    is_tallying: bool,
+    ladder: Ladder,
 }
 
 impl Refiner {
@@ -30,18 +57,28 @@ impl Refiner {
     pub(crate) const fn new(goal: Goal) -> Self {
         Self {
             goal,
-            flows: Flows::NEW,
             answer: Claim::new(Interval::NON_NEGATIVE, Method::Range),
-            assessment: Assessment::NEW,
-            term: 0,
-            sum: Claim::new(Interval::ZERO, Method::Range),
-            status: Status::Running,
+            has_table: false,
+            has_notes: false,
+            stage: Stage::Flows(Flows::NEW),
+            tally: Tally::NEW,
+            is_tallying: false,
+            ladder: Ladder::NEW,
         }
     }
 
     /// Starts on another question about the same network.
     pub(crate) const fn ask(&mut self, goal: Goal) {
-        *self = Self { flows: self.flows, ..Self::new(goal) };
+        self.goal = goal;
+        self.answer = Claim::new(Interval::NON_NEGATIVE, Method::Range);
+        self.ladder = Ladder::NEW;
+        if !matches!(self.stage, Stage::Flows(_)) {
+            self.decide_after_tally();
+        }
+    }
+
+    pub(super) const fn goal(&self) -> Goal {
+        self.goal
     }
 
     pub(crate) const fn bound(&self) -> Bound {
@@ -52,6 +89,7 @@ impl Refiner {
         self.answer.winners
     }
 
+    /// Works on a question about the long run.
     pub(crate) fn step(
         &mut self,
         network: Network<'_>,
@@ -59,66 +97,206 @@ impl Refiner {
         workspace: &mut [Word],
         budget: &mut Budget,
     ) -> Status {
-        while self.status.is_running() && !budget.is_spent() {
-            if self.advance(network, question, workspace, budget).is_none() {
-                self.status = Status::Exhausted;
-            }
-        }
-        self.status
+        self.work(&Task::new(network, question), workspace, budget)
     }
 
+    pub(super) fn work(
+        &mut self,
+        task: &Task<'_>,
+        workspace: &mut [Word],
+        budget: &mut Budget,
+    ) -> Status {
+        loop {
+            if let Stage::Ended(status) = self.stage {
+                return status;
+            }
+            if budget.is_spent() {
+                return Status::Running;
+            }
+            if self.advance(task, workspace, budget).is_none() {
+                self.stage = Stage::Ended(Status::Exhausted);
+            }
+        }
+    }
+
+    /// `None` means that there is no way on.
     fn advance(
         &mut self,
-        network: Network<'_>,
-        question: Question<'_>,
+        task: &Task<'_>,
         workspace: &mut [Word],
         budget: &mut Budget,
     ) -> Option<()> {
-        if !self.flows.is_done()
-            && let Some((rows, spare)) = cut_table(workspace, network.queues().len())
-        {
-            return self.flows.step(network, rows, spare, budget);
-        }
-        let (queues, measure): (&[usize], Measure) = question.terms();
-        let evidence: Evidence<'_> = self.evidence(network, workspace);
-        self.assessment.step(evidence, *queues.get(self.term)?, measure.needs_length(), budget)?;
-        if let Some((known, outline)) = self.assessment.result() {
-            let claim: Claim = known.claim(measure, outline.served);
-            self.sum = claim.giving(claim.interval + self.sum.interval);
-            self.assessment = Assessment::NEW;
-            self.term += 1;
-            if self.term == queues.len() {
-                self.answer.narrow(self.sum);
-                let is_reached: bool = self.goal.is_reached(self.answer.interval);
-                self.status = if is_reached { Status::Reached } else { Status::Exhausted };
+        if self.is_tallying {
+            if self.tally.step(self.evidence(task, workspace), self.ladder.term, budget)? {
+                self.answer.narrow(self.tally.sum);
+                self.is_tallying = false;
             }
+            return Some(());
+        }
+        match &mut self.stage {
+            Stage::Flows(flows) => {
+                if let Some((rows, spare)) = cut_table(workspace, task.network.queues().len()) {
+                    let starts_busy = |queue: usize| -> bool {
+                        task.start.length(task.network, queue) != Some(0)
+                    };
+                    flows.step(task.network, rows, spare, &starts_busy, budget)?;
+                    self.has_table = flows.is_done();
+                    if !self.has_table {
+                        return Some(());
+                    }
+                }
+                self.decide_after_tally();
+            }
+            Stage::Decide if self.goal.is_reached(self.answer.interval) => {
+                self.stage = Stage::Ended(Status::Reached);
+            }
+            Stage::Decide => {
+                budget.spend(8);
+                if self.ladder.is_round_over {
+                    self.ladder =
+                        self.ladder.next_round(self.precision(task, task.scheme.is_some()))?;
+                }
+                self.stage = Stage::Plan(Planner::NEW);
+            }
+            _ => self.work_on_chain(task, workspace, budget)?,
         }
         Some(())
     }
 
-    /// All that is proven about one queue. Not resumable.
-    pub(crate) fn measures(
-        &self,
-        network: Network<'_>,
-        workspace: &[Word],
-        queue: usize,
-    ) -> Result<Measures, Error> {
-        let (mut assessment, mut budget): (Assessment, Budget) =
-            (Assessment::NEW, Budget::UNLIMITED);
-        assessment
-            .step(self.evidence(network, workspace), queue, true, &mut budget)
-            .and_then(|()| assessment.result())
-            .map(|(known, outline)| {
-                Measures::from_fn(|measure: Measure| known.claim(measure, outline.served))
-            })
-            .ok_or(Error::new(ErrorKind::Unknown, "queue"))
+    fn work_on_chain(
+        &mut self,
+        task: &Task<'_>,
+        workspace: &mut [Word],
+        budget: &mut Budget,
+    ) -> Option<()> {
+        let queues: usize = task.network.queues().len();
+        let (rows, rest): (&mut [Row], &mut [Word]) =
+            cut_table(workspace, queues).filter(|_: &(&mut [Row], &mut [Word])| self.has_table)?;
+        let (notes, rest): (&mut [Note], &mut [Word]) = notes::cut(rest, queues)?;
+        let (mut store, room): (Store<'_>, &mut [Word]) = Store::cut(task.network, rest)?;
+        if !self.has_notes {
+            notes.fill(notes::BLANK);
+            budget.spend(queues as u64 / 4);
+            self.has_notes = true;
+        }
+        let terms: &[usize] = task.question.terms().0;
+        let target: usize = *terms.get(self.ladder.term)?;
+        let mut is_two_sided: bool = false;
+        // `None` gives up this chain only.
+        let goes_on: Option<()> = match &mut self.stage {
+            Stage::Solve(solve) => {
+                let before: [Interval; Mean::COUNT] = solve.means;
+                let has_ended: Option<bool> = solve.step(&store, room, budget);
+                is_two_sided = solve.is_two_sided;
+                if has_ended.is_some() && solve.means != before {
+                    notes::narrow(
+                        notes.get_mut(target)?,
+                        solve.proven(task, task.network.queues().get(target)?),
+                    );
+                    (self.tally, self.is_tallying) = (Tally::NEW, true);
+                }
+                (has_ended == Some(false)).then_some(())
+            }
+            _ => {
+                let (side, limit): (Side, u64) = (self.ladder.side, self.ladder.limit);
+                self.prepare(
+                    &Order { task, target, side, limit, room: room.len() },
+                    rows,
+                    &mut store,
+                    budget,
+                )
+            }
+        };
+        if goes_on.is_none() {
+            self.ladder.advance(terms.len(), is_two_sided);
+            self.decide_after_tally();
+        }
+        Some(())
     }
 
-    fn evidence<'a>(&self, network: Network<'a>, workspace: &'a [Word]) -> Evidence<'a> {
-        let rows: &[Row] = match view_table(workspace, network.queues().len()) {
-            Some((rows, _)) if self.flows.is_done() => rows,
-            _ => &[],
+    /// Plans and builds a chain. `None` means that there is none worth solving.
+    fn prepare(
+        &mut self,
+        order: &Order<'_>,
+        rows: &mut [Row],
+        store: &mut Store<'_>,
+        budget: &mut Budget,
+    ) -> Option<()> {
+        let task: &Task<'_> = order.task;
+        if let Stage::Plan(planner) = &mut self.stage
+            && planner.step(order, rows, budget)?
+        {
+            let plan: Plan = planner.plan;
+            let precision: f64 = self.precision(task, plan.is_whole || task.scheme.is_some());
+            let is_wanted: bool = self.wanted(task, precision).contains(&true);
+            (is_wanted && self.ladder.accepts(&plan, precision)).then_some(())?;
+            let source: Source<'_> = Source { network: task.network, rows };
+            let builder: Builder = Builder::new(source, order.target, order.side, store)?;
+            self.stage = Stage::Build { builder, precision };
+            budget.spend(32);
+        } else if let Stage::Build { builder, precision } = &mut self.stage
+            && builder.step(Source { network: task.network, rows }, store, budget)?
+        {
+            let (built, precision): (Built, f64) = (builder.built, *precision);
+            let wanted: [bool; Mean::COUNT] = self.wanted(task, precision);
+            self.stage =
+                Stage::Solve(Solve::new(built, task, store, order.room, precision, wanted)?);
+            budget.spend(64);
+        }
+        Some(())
+    }
+
+    const fn decide_after_tally(&mut self) {
+        self.stage = Stage::Decide;
+        self.tally = Tally::NEW;
+        self.is_tallying = true;
+    }
+
+    fn precision(&self, task: &Task<'_>, is_last: bool) -> f64 {
+        ladder::precision(self.goal, task, self.answer.interval, is_last)
+    }
+
+    /// The means of the term in hand that the question needs, and that are not yet precise enough.
+    fn wanted(&self, task: &Task<'_>, precision: f64) -> [bool; Mean::COUNT] {
+        let measure: Measure = task.question.terms().1;
+        let mut wanted: [bool; Mean::COUNT] = [false; Mean::COUNT];
+        for ((is_wanted, mean), known) in wanted.iter_mut().zip(Mean::ALL).zip(self.tally.means) {
+            *is_wanted = mean.enters(measure, task.time.is_some()) && !known.is_within(precision);
+        }
+        wanted
+    }
+
+    /// All that is proven about one queue. Not resumable.
+    pub(super) fn measures(
+        &self,
+        task: &Task<'_>,
+        workspace: &[Word],
+        index: usize,
+    ) -> Result<Measures, Error> {
+        let queue: &Queue = task.network.queue(index)?;
+        let (mut assessment, mut budget): (Assessment, Budget) =
+            (Assessment::NEW, Budget::UNLIMITED);
+        let assessed: &Assessed = assessment
+            .step(self.evidence(task, workspace), index, true, &mut budget)
+            .and_then(|()| assessment.result())
+            .ok_or(Error::new(ErrorKind::Unknown, "queue"))?;
+        Ok(Measures::from_fn(|measure: Measure| {
+            let mut claim: Claim = assessed.claim(measure, task, queue);
+            if task.question == Question::Queue(index, measure) {
+                claim.narrow(self.answer);
+            }
+            claim
+        }))
+    }
+
+    fn evidence<'a>(&self, task: &'a Task<'a>, workspace: &'a [Word]) -> Evidence<'a> {
+        let queues: usize = task.network.queues().len();
+        let (rows, rest): (&[Row], &[Word]) = match view_table(workspace, queues) {
+            Some(parts) if self.has_table => parts,
+            _ => (&[], &[]),
         };
-        Evidence { network, rows }
+        let notes: &[Note] =
+            if self.has_notes { notes::view(rest, queues).unwrap_or(&[]) } else { &[] };
+        Evidence { task, rows, notes }
     }
 }
