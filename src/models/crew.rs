@@ -125,7 +125,7 @@ impl<'a> Crew<'a> {
 impl Levels for Crew<'_> {
     fn width(&self, level: usize) -> usize {
         level.checked_sub(1).map_or(1, |waiting: usize| {
-            let width: u64 = self.waiting.exactly(waiting).saturating_mul(self.phases);
+            let width: u64 = self.waiting.ways(waiting).exactly.saturating_mul(self.phases);
             usize::try_from(width).unwrap_or(usize::MAX)
         })
     }

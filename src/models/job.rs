@@ -118,6 +118,7 @@ impl<'a> Job<'a> {
 }
 
 impl Preparation {
+    #[inline(never)]
     fn advance(&mut self, line: &mut Line<'_>, solver: &mut LevelSolver) {
         match self {
             Self::Potential(search) => {

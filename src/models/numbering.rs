@@ -125,7 +125,7 @@ impl Numbering {
             .fold(0.0, |slowest: f64, each: &Station<'_>| slowest.max(each.service.mean().hi()));
         let slack: f64 = 1.0 - slowest / tandem.arrivals.mean().lo();
         let levels: usize = (LEVELS_PER_SLACK / slack.max(1e-6)) as usize;
-        let in_all: u64 = spread.fewer(levels.min(tandem.capacity().unwrap_or(usize::MAX)));
+        let in_all: u64 = spread.ways(levels.min(tandem.capacity().unwrap_or(usize::MAX))).fewer;
         let at_first: u64 = (levels as u64).min(first.capacity().into());
         let is_leaner: bool =
             slack > 0.0 && in_all < by_first.width(1).saturating_mul(at_first) / 2;
@@ -144,7 +144,7 @@ impl Numbering {
     pub(super) fn width(&self, level: usize) -> u64 {
         match self {
             Self::ByFirst(by_first) => by_first.width(level),
-            Self::ByTotal(spread) => spread.exactly(level),
+            Self::ByTotal(spread) => spread.ways(level).exactly,
         }
     }
 

@@ -97,11 +97,12 @@ impl<'a> PhaseType<'a> {
         let continuing: &'a [f64] = continuing.get(..reached).unwrap_or(continuing);
         let (mut mean, mut variance): (Interval, Interval) = (Interval::ZERO, Interval::ZERO);
         let (mut later, mut peak): (Option<Interval>, f64) = (None, 0.0);
-        for (phase, (rate, chance)) in backward(rates, continuing) {
-            let own: Interval = Interval::ONE / rate;
+        for (phase, rate, chance) in backward(rates, continuing) {
+            let (own, chance): (Interval, Interval) =
+                (Interval::ONE / Interval::point(rate), Interval::point(chance));
             variance = own * own + chance * (variance + (Interval::ONE - chance) * mean * mean);
             mean = own + chance * mean;
-            peak = peak.max(rate.hi());
+            peak = peak.max(rate);
             if phase > 0 {
                 later = Some(later.unwrap_or(mean).hull(mean));
             }
@@ -163,40 +164,40 @@ impl<'a> PhaseType<'a> {
         (rate * chance, rate * (1.0 - chance))
     }
 
-    /// The transform at `s`, unless it may be infinite there.
+    /// The transform at `s`, unless it may be infinite there or is far from 1.
     pub(super) fn transform(&self, s: f64) -> Option<Transform> {
-        let one_phase = |rate: Interval| -> Option<Interval> {
-            let shifted: Interval = rate + Interval::point(s);
-            (shifted.lo() > 0.0).then(|| rate / shifted)
-        };
         match self.shape {
             Shape::Erlang { phases, rate } => {
-                let last: Interval = one_phase(Interval::from(phases) * Interval::point(rate))?;
+                let rate: Interval = Interval::from(phases) * Interval::point(rate);
+                let shifted: Interval = rate + Interval::point(s);
+                let last: Interval = (shifted.lo() > 0.0).then(|| rate / shifted)?;
                 let rest: Interval = last.powi(u64::from(phases.saturating_sub(1)));
                 Some(Transform { whole: last * rest, later: (phases > 1).then(|| last.hull(rest)) })
             }
             Shape::Coxian { rates, continuing } => {
-                let (mut whole, mut later): (Interval, Option<Interval>) = (Interval::ONE, None);
-                for (phase, (rate, chance)) in backward(rates, continuing) {
-                    whole = one_phase(rate)? * (Interval::ONE - chance + chance * whole);
+                // Each phase adds five roundings, and the check on the range rules out underflow.
+                let roundings: u64 = 5 * rates.len() as u64;
+                let (mut whole, mut later): (f64, Option<Interval>) = (1.0, None);
+                for (phase, rate, chance) in backward(rates, continuing) {
+                    whole = rate / (rate + s) * (1.0 - chance + chance * whole);
+                    if !(1e-100..=1e100).contains(&whole) {
+                        return None;
+                    }
                     if phase > 0 {
-                        later = Some(later.unwrap_or(whole).hull(whole));
+                        let own: Interval = Interval::from_rounded(whole, roundings);
+                        later = Some(later.unwrap_or(own).hull(own));
                     }
                 }
-                Some(Transform { whole, later })
+                Some(Transform { whole: Interval::from_rounded(whole, roundings), later })
             }
         }
     }
 }
 
 /// Each phase with its rate and its chance to continue, from the last to the first.
-fn backward(
-    rates: &[f64],
-    continuing: &[f64],
-) -> impl Iterator<Item = (usize, (Interval, Interval))> {
+fn backward(rates: &[f64], continuing: &[f64]) -> impl Iterator<Item = (usize, f64, f64)> {
     rates.iter().enumerate().rev().map(|(phase, rate): (usize, &f64)| {
-        let chance: f64 = continuing.get(phase).copied().unwrap_or(0.0);
-        (phase, (Interval::point(*rate), Interval::point(chance)))
+        (phase, *rate, continuing.get(phase).copied().unwrap_or(0.0))
     })
 }
 

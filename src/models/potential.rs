@@ -54,7 +54,12 @@ impl Potential {
         let base: Interval = Interval::point(self.base);
         // ln z >= 2 (z - 1) / (z + 1).
         let log: Interval = Interval::from(2_u32) * (base - Interval::ONE) / (base + Interval::ONE);
-        (Interval::between(1.0, self.moment).ln() / log).hi()
+        // The bits of a float, read as a fixed-point number, fall short of its log2 by under 0.087.
+        let bits: Interval =
+            Interval::from(self.moment.to_bits().saturating_sub(1.0_f64.to_bits()));
+        let log2: Interval = bits * Interval::point(f64::EPSILON) + Interval::point(0.087);
+        let mean: Interval = log2 * Interval::point(core::f64::consts::LN_2.next_up()) / log;
+        if self.moment.is_finite() { mean.hi() } else { f64::INFINITY }
     }
 
     /// At least the probability of `level` or more, by Markov's inequality.

@@ -14,7 +14,12 @@ pub(super) type Places = [Place; MOST_PLACES];
 
 /// `value / divisor` and its remainder. No divisor here is zero.
 pub(super) fn split(value: u64, divisor: u64) -> (u64, u64) {
-    (value.checked_div(divisor).unwrap_or(0), value.checked_rem(divisor).unwrap_or(0))
+    // The chip divides 32 bits in one instruction, and 64 in a long routine.
+    let quotient: Option<u64> = match (u32::try_from(value), u32::try_from(divisor)) {
+        (Ok(value), Ok(divisor)) => value.checked_div(divisor).map(u64::from),
+        _ => value.checked_div(divisor),
+    };
+    quotient.map_or((0, 0), |quotient: u64| (quotient, value - quotient * divisor))
 }
 
 /// Counts phases backward. A later phase then has a lower number, which suits Gauss-Seidel.
@@ -40,27 +45,34 @@ impl Rest {
         Self { picks }
     }
 
-    /// The sum of `picks[b] * C(n, b + first)`, for `first` 0 or 1.
-    fn binomial_sum(&self, n: u64, first: u64) -> u64 {
-        let (mut sum, mut binomial): (u64, u64) = (0, if first == 0 { 1 } else { n });
-        for (chosen, picks) in (first..).zip(self.picks).take_while(|pair: &(u64, u32)| pair.1 > 0)
+    /// The ways for these places to hold less than `total`, and exactly `total`.
+    fn ways(&self, total: u64) -> Ways {
+        let Some(gaps) = total.checked_sub(1) else { return Ways { fewer: 0, exactly: 1 } };
+        // So many places in use cut the total at one gap fewer, or a smaller total at as many.
+        let mut ways: Ways = Ways { fewer: 1, exactly: 0 };
+        let mut cuts: u64 = 1;
+        for (in_use, picks) in
+            (1..=total).zip(&self.picks).take_while(|pair: &(u64, &u32)| *pair.1 > 0)
         {
-            if chosen > first {
-                binomial = split(binomial.saturating_mul(n.saturating_sub(chosen - 1)), chosen).0;
-            }
-            sum = sum.saturating_add(binomial.saturating_mul(u64::from(picks)));
+            ways.exactly = ways.exactly.saturating_add(cuts.saturating_mul((*picks).into()));
+            cuts = split(cuts.saturating_mul(gaps - (in_use - 1)), in_use).0;
+            ways.fewer = ways.fewer.saturating_add(cuts.saturating_mul((*picks).into()));
         }
-        sum
+        ways
     }
+}
 
-    /// The ways for these places to hold `total`.
-    fn exactly(&self, total: u64) -> u64 {
-        total.checked_sub(1).map_or(1, |gaps: u64| self.binomial_sum(gaps, 0))
-    }
+/// Counts that come out too large for 32 bits if they are.
+#[derive(Clone, Copy)]
+pub(super) struct Ways {
+    pub(super) fewer: u64,
+    pub(super) exactly: u64,
+}
 
-    /// The ways for them to hold less than `total`.
-    fn fewer(&self, total: u64) -> u64 {
-        total.checked_sub(1).map_or(0, |most: u64| self.binomial_sum(most, 1).saturating_add(1))
+impl Ways {
+    /// The ways to hold more than the total of `lower`, and less than this total.
+    const fn above(self, lower: Self) -> u64 {
+        self.fewer.saturating_sub(lower.fewer).saturating_sub(lower.exactly)
     }
 }
 
@@ -69,7 +81,7 @@ impl Rest {
 pub(super) struct Spread {
     places: usize,
     phases: [u32; MOST_PLACES],
-    /// Entry `i` is for the places after `i`, and the last is never needed.
+    /// Entry `i` is for the places after `i`.
     rests: [Rest; MOST_PLACES],
     all: Rest,
 }
@@ -92,31 +104,27 @@ impl Spread {
         spread
     }
 
-    /// The ways to hold `total`. A count too large for 32 bits comes out too large for 32 bits.
-    pub(super) fn exactly(&self, total: usize) -> u64 {
-        self.all.exactly(total as u64)
-    }
-
-    /// As [`Spread::exactly`], for all lower totals together.
-    pub(super) fn fewer(&self, total: usize) -> u64 {
-        self.all.fewer(total as u64)
+    /// The ways for all places to hold `total`.
+    pub(super) fn ways(&self, total: usize) -> Ways {
+        self.all.ways(total as u64)
     }
 
     pub(super) fn number(&self, places: &Places) -> u64 {
         let (mut number, mut after): (u64, u64) = (0, 0);
-        let each = places.iter().zip(self.phases).zip(&self.rests).take(self.places);
         for ((place, phases), rest) in
-            each.rev().filter(|each: &((&Place, u32), &Rest)| each.0.0.count > 0)
+            places.iter().zip(&self.phases).zip(&self.rests).take(self.places).rev()
         {
-            let total: u64 = after + u64::from(place.count);
-            let smaller_counts: u64 = rest.fewer(total).saturating_sub(rest.fewer(after + 1));
-            number = number
-                .saturating_add(rest.exactly(total))
-                .saturating_add(smaller_counts.saturating_mul(u64::from(phases)))
-                .saturating_add(
-                    rest.exactly(after).saturating_mul(reversed(place.phase, phases).into()),
-                );
-            after = total;
+            if place.count > 0 {
+                let total: u64 = after + u64::from(place.count);
+                let (if_empty, as_is): (Ways, Ways) = (rest.ways(total), rest.ways(after));
+                number = number
+                    .saturating_add(if_empty.exactly)
+                    .saturating_add(if_empty.above(as_is).saturating_mul((*phases).into()))
+                    .saturating_add(
+                        as_is.exactly.saturating_mul(reversed(place.phase, *phases).into()),
+                    );
+                after = total;
+            }
         }
         number
     }
@@ -125,23 +133,24 @@ impl Spread {
         let mut places: Places = Places::default();
         let mut total: u64 = total as u64;
         for ((place, phases), rest) in
-            places.iter_mut().zip(self.phases).zip(&self.rests).take(self.places)
+            places.iter_mut().zip(&self.phases).zip(&self.rests).take(self.places)
         {
-            let Some(in_use) = number.checked_sub(rest.exactly(total)) else { continue };
-            let before = |after: u64| -> u64 {
-                rest.fewer(total)
-                    .saturating_sub(rest.fewer(after + 1))
-                    .saturating_mul(phases.into())
-            };
-            // The least that the later places can hold, given the number.
-            let (mut after, mut most): (u64, u64) = (0, total.saturating_sub(1));
-            while after < most && before(after) > in_use {
+            let if_empty: Ways = rest.ways(total);
+            let Some(in_use) = number.checked_sub(if_empty.exactly) else { continue };
+            let before =
+                |as_is: Ways| -> u64 { if_empty.above(as_is).saturating_mul((*phases).into()) };
+            // The least that the later places can hold, given the number. After the last it is 0.
+            let mut after: u64 = 0;
+            let mut most: u64 = if if_empty.exactly > 0 { total.saturating_sub(1) } else { 0 };
+            while after < most {
                 let middle: u64 = after.midpoint(most);
-                if before(middle) > in_use { after = middle + 1 } else { most = middle }
+                if before(rest.ways(middle)) > in_use { after = middle + 1 } else { most = middle }
             }
+            let as_is: Ways = rest.ways(after);
             let phase: u64;
-            (phase, number) = split(in_use.saturating_sub(before(after)), rest.exactly(after));
-            *place = Place { count: (total - after) as u32, phase: reversed(phase as u32, phases) };
+            (phase, number) = split(in_use.saturating_sub(before(as_is)), as_is.exactly);
+            *place =
+                Place { count: (total - after) as u32, phase: reversed(phase as u32, *phases) };
             total = after;
         }
         places

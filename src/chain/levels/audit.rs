@@ -98,6 +98,7 @@ impl Audit {
     }
 
     /// Tells whether the audit is complete. It passes over what is too wide for `workspace`.
+    #[inline(never)]
     pub(super) fn step(
         &mut self,
         chain: &dyn Levels,
@@ -137,6 +138,7 @@ impl Audit {
         (self.state, self.summary, self.phase) = (0, Summary::new(self.level.width), Phase::Rows);
     }
 
+    #[inline(never)]
     fn check_row(
         &mut self,
         chain: &dyn Levels,
@@ -194,6 +196,7 @@ impl Audit {
         Ok(())
     }
 
+    #[inline(never)]
     fn check_entries(
         &mut self,
         chain: &dyn Levels,

@@ -104,6 +104,7 @@ impl Drift {
         }
     }
 
+    #[inline(never)]
     pub(super) fn step(
         &mut self,
         chain: &dyn Levels,
@@ -133,6 +134,7 @@ impl Drift {
         Ok(None)
     }
 
+    #[inline(never)]
     fn finish_pass(&mut self, chain: &dyn Levels) -> Option<Finding> {
         self.state = 0;
         self.sweeps += u64::from(self.phase == Phase::Sweep);

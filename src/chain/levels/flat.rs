@@ -12,7 +12,7 @@ use crate::work::Goal;
 /// The solvers go through the states in order, so `cursor` finds each one's level at once.
 pub(super) struct Flat<'a> {
     pub(super) problem: Problem<'a>,
-    pub(super) cut: Level,
+    pub(super) cut: &'a Level,
     pub(super) cursor: &'a Cell<Level>,
     pub(super) goal: Goal,
 }
@@ -24,7 +24,7 @@ impl Flat<'_> {
         if number < level.start / 2 {
             level = Level::alone(self.problem.chain, 0);
         } else if number.saturating_sub(level.end()) > self.cut.start.saturating_sub(number) {
-            level = self.cut;
+            level = *self.cut;
         }
         while number < level.start && level.index > 0 {
             level = level.previous(self.problem.chain);

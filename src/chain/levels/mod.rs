@@ -47,6 +47,7 @@ mod solver;
 mod sweeps;
 mod tail;
 mod truncation;
+mod whole;
 
 pub use model::{Levels, Shift};
 pub(crate) use model::{Problem, Weight};

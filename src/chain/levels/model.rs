@@ -112,6 +112,14 @@ impl Level {
         }
     }
 
+    /// Refuses a level without states.
+    pub(super) const fn occupied(self) -> Result<Self, Error> {
+        match self.width {
+            0 => Err(Error::new(ErrorKind::Zero, "width of level").at(self.index)),
+            _ => Ok(self),
+        }
+    }
+
     /// One past the number of the last state.
     pub(super) const fn end(&self) -> usize {
         self.start.saturating_add(self.width)

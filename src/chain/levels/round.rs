@@ -172,6 +172,7 @@ impl Round {
         }
     }
 
+    #[inline(never)]
     fn solve(
         &mut self,
         problem: Problem<'_>,
@@ -181,7 +182,7 @@ impl Round {
         let is_ready: bool = match &mut self.engine {
             Engine::Direct(solver) => {
                 let cursor: &Cell<Level> = Cell::from_mut(&mut self.cursor);
-                let flat: Flat<'_> = Flat { problem, cut: self.cut, cursor, goal: Goal::TIGHTEST };
+                let flat: Flat<'_> = Flat { problem, cut: &self.cut, cursor, goal: Goal::TIGHTEST };
                 match solver.step(&flat, workspace, budget) {
                     Ok(status) => status != Status::Running,
                     Err(error) if error.parameter() == "state" => return Ok(Progress::Trapped),
@@ -198,6 +199,7 @@ impl Round {
         Ok(Progress::Paused)
     }
 
+    #[inline(never)]
     fn read_row(
         &self,
         problem: Problem<'_>,
@@ -241,6 +243,7 @@ impl Round {
         }
     }
 
+    #[inline(never)]
     fn judge(&mut self, reading: Reading) -> Result<Progress, Error> {
         let no_way_down: Error = Error::new(ErrorKind::Inconsistent, "level")
             .at(self.cut.index)

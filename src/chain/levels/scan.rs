@@ -33,13 +33,14 @@ impl Scan {
         Self { done, growing: done, state: 0 }
     }
 
-    /// Checks one row. After a level's last it gives the extent with that level, which the caller
-    /// may make `done`.
+    /// Checks one row. Gives `false` if that completes a level with which the extent no longer `fits`.
+    #[inline(never)]
     pub(super) fn advance(
         &mut self,
         chain: &dyn Levels,
+        fits: impl Fn(&Extent) -> bool,
         budget: &mut Budget,
-    ) -> Result<Option<Extent>, Error> {
+    ) -> Result<bool, Error> {
         let level: Level = self.done.cut;
         if self.state == 0 {
             let above: usize = self.done.band.above.max(self.done.exit);
@@ -60,11 +61,15 @@ impl Scan {
         })?);
         self.state += 1;
         if self.state < level.width {
-            return Ok(None);
+            return Ok(true);
         }
         self.state = 0;
         extent.cut = level.next(chain);
         extent.band.states = extent.cut.start;
-        Ok(Some(*extent))
+        let fits: bool = fits(extent);
+        if fits {
+            self.done = *extent;
+        }
+        Ok(fits)
     }
 }

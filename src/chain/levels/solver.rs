@@ -1,15 +1,14 @@
 //! The search for a cut that reaches the goal, as a state machine that borrows nothing.
 
-use core::cell::Cell;
 use core::fmt;
 
 use super::audit::Audit;
 use super::drift::{Drift, Finding};
-use super::flat::Flat;
 use super::model::{Level, Levels, MOST_STATES, Problem};
 use super::round::{Method, Progress, Round};
 use super::scan::{Extent, Scan};
 use super::tail::{Excursion, Flow, Tail};
+use super::whole::Whole;
 use crate::chain::StationarySolver;
 use crate::chain::direct::Band;
 use crate::error::{Error, ErrorKind};
@@ -45,31 +44,31 @@ impl fmt::Display for Stability {
     }
 }
 
+/// What an audit is about.
+#[derive(Clone, Copy, Debug)]
+enum Subject {
+    /// The first levels, before the promised range of all rewards is believed.
+    Rewards,
+    /// The newly kept levels, against the previous promise.
+    Kept,
+    /// The levels from the cut on, against the new promise.
+    Tail,
+}
+
 #[derive(Clone, Copy, Debug)]
 #[allow(clippy::large_enum_variant, reason = "there is no heap to box it in")]
 enum Stage {
     Start,
-    /// Checks the rewards of the first levels, before their promised range is believed.
-    AuditFirst(Audit),
     /// Raises the cut until it keeps this many states, or this many levels.
     Plan {
         states: usize,
         levels: usize,
     },
     Scan,
-    /// Checks the newly kept levels against the previous promise.
-    AuditKept(Audit),
-    AuditTail(Audit),
+    Audit(Audit, Subject),
     Drift(Drift),
     Round(Round),
-    /// Counts the states of a finite chain, then checks its rows, then solves it whole.
-    CountWhole,
-    ScanWhole,
-    SolveWhole {
-        solver: StationarySolver,
-        means: [Interval; 2],
-        cursor: Level,
-    },
+    Whole(Whole),
     Ended,
     Failed(Error),
 }
@@ -175,6 +174,8 @@ impl LevelSolver {
         }
     }
 
+    /// One piece of work. Each stage has its own function, never inlined, so that their stack
+    /// frames do not add up.
     fn advance(
         &mut self,
         problem: Problem<'_>,
@@ -183,70 +184,75 @@ impl LevelSolver {
     ) -> Result<(), Error> {
         let (chain, words): (&dyn Levels, usize) = (problem.chain, workspace.len());
         match &mut self.stage {
-            Stage::Start => self.start(chain)?,
-            Stage::AuditFirst(audit) => {
-                if audit.step(chain, workspace, budget)? {
-                    let rewards: Interval = promise(chain, 0)?.range(chain.top());
-                    self.narrow(rewards / problem.weight_range());
-                    self.stage = Stage::Plan { states: 1, levels: usize::MAX };
-                }
-            }
-            &mut Stage::Plan { states, levels } => {
-                self.plan(chain, states, levels, words, budget)?
-            }
-            Stage::Scan => self.scan(problem, words, budget)?,
-            Stage::AuditKept(audit) => {
-                if audit.step(chain, workspace, budget)? {
-                    self.promised = self.cut.index;
-                    self.stage = Stage::AuditTail(self.audit(chain, self.promised + LOOK_AHEAD)?);
-                }
-            }
-            Stage::AuditTail(audit) => {
-                if audit.step(chain, workspace, budget)? {
-                    self.begin_round(problem, words, budget)?;
+            Stage::Start => self.start(chain),
+            &mut Stage::Plan { states, levels } => self.plan(chain, states, levels, words, budget),
+            Stage::Scan => self.scan(problem, words, budget),
+            Stage::Audit(audit, subject) => {
+                match audit.step(chain, workspace, budget)?.then_some(*subject) {
+                    Some(Subject::Rewards) => self.believe_rewards(problem),
+                    Some(Subject::Kept) => self.adopt_promise(chain),
+                    Some(Subject::Tail) => self.begin_round(problem, words, budget),
+                    None => Ok(()),
                 }
             }
             Stage::Drift(drift) => {
-                if let Some(finding) = drift.step(chain, workspace, budget)? {
-                    self.drift = Some(finding);
-                    self.begin_round(problem, words, budget)?;
-                }
+                self.drift = drift.step(chain, workspace, budget)?;
+                if self.drift.is_some() { self.begin_round(problem, words, budget) } else { Ok(()) }
             }
             Stage::Round(round) => {
                 let (progress, method): (Progress, Method) =
                     (round.step(problem, workspace, budget)?, round.method);
-                self.conclude(problem, progress, method, words, budget)?;
+                self.conclude(problem, progress, method, words, budget)
             }
-            Stage::CountWhole => self.count_whole(chain, words)?,
-            Stage::ScanWhole => self.scan_whole(chain, budget)?,
-            Stage::SolveWhole { .. } => self.solve_whole(problem, workspace, budget)?,
-            Stage::Ended | Stage::Failed(_) => {}
+            Stage::Whole(_) => self.whole(problem, workspace, budget),
+            Stage::Ended | Stage::Failed(_) => Ok(()),
         }
-        Ok(())
     }
 
     fn narrow(&mut self, mean: Interval) {
         self.mean = self.mean.intersect(mean);
     }
 
+    #[inline(never)]
     fn start(&mut self, chain: &dyn Levels) -> Result<(), Error> {
         self.cut = Level::alone(chain, 0);
         self.scan = Scan::new(self.cut);
         if chain.top().is_some() {
             self.stability = Stability::Proven;
         }
-        self.stage = Stage::AuditFirst(self.audit(chain, LOOK_AHEAD)?);
+        self.begin_audit(chain, LOOK_AHEAD, Subject::Rewards)
+    }
+
+    #[inline(never)]
+    fn believe_rewards(&mut self, problem: Problem<'_>) -> Result<(), Error> {
+        let rewards: Interval = promise(problem.chain, 0)?.range(problem.chain.top());
+        self.narrow(rewards / problem.weight_range());
+        self.stage = Stage::Plan { states: 1, levels: usize::MAX };
         Ok(())
     }
 
-    /// The audit of the adopted promise up to level `end`. The library's own proofs need none.
-    fn audit(&self, chain: &dyn Levels, end: usize) -> Result<Audit, Error> {
+    #[inline(never)]
+    fn adopt_promise(&mut self, chain: &dyn Levels) -> Result<(), Error> {
+        self.promised = self.cut.index;
+        self.begin_audit(chain, self.promised + LOOK_AHEAD, Subject::Tail)
+    }
+
+    /// Audits the adopted promise up to level `end`. The library's own proofs need no audit.
+    #[inline(never)]
+    fn begin_audit(
+        &mut self,
+        chain: &dyn Levels,
+        end: usize,
+        subject: Subject,
+    ) -> Result<(), Error> {
         let tail: Tail = promise(chain, self.promised)?;
         let end: usize = if matches!(tail.flow, Flow::Proven(_)) { 0 } else { end };
-        Ok(Audit::new(chain, tail, self.promised, end))
+        self.stage = Stage::Audit(Audit::new(chain, tail, self.promised, end), subject);
+        Ok(())
     }
 
     /// Raises the planned cut by one level, or settles on it.
+    #[inline(never)]
     fn plan(
         &mut self,
         chain: &dyn Levels,
@@ -255,10 +261,10 @@ impl LevelSolver {
         words: usize,
         budget: &mut Budget,
     ) -> Result<(), Error> {
-        let cut: Level = occupied(self.cut)?;
+        let cut: Level = self.cut.occupied()?;
         let next: Level = cut.next(chain);
         if chain.top() == Some(cut.index) && cut.end() <= self.most_states && cut.start < states {
-            self.stage = Stage::CountWhole;
+            self.begin_whole();
             return Ok(());
         }
         self.is_last = chain.top() == Some(cut.index)
@@ -301,6 +307,7 @@ impl LevelSolver {
     }
 
     /// Checks rows up to the planned cut, and lowers that to what the workspace can solve.
+    #[inline(never)]
     fn scan(
         &mut self,
         problem: Problem<'_>,
@@ -308,21 +315,20 @@ impl LevelSolver {
         budget: &mut Budget,
     ) -> Result<(), Error> {
         let chain: &dyn Levels = problem.chain;
-        let done: Level = self.scan.done.cut;
+        let spent: u8 = self.spent;
+        let fits =
+            |extent: &Extent| -> bool { Method::choose(problem, extent, spent, words).is_some() };
         if self.cut.index <= self.promised {
             self.give_up(chain);
-        } else if done.index >= self.cut.index {
-            self.stage = Stage::AuditKept(self.audit(chain, self.cut.index)?);
-        } else if let Some(extent) = self.scan.advance(chain, budget)? {
-            if Method::choose(problem, &extent, self.spent, words).is_some() {
-                self.scan.done = extent;
-            } else {
-                (self.cut, self.is_last) = (done, true);
-            }
+        } else if self.scan.done.cut.index >= self.cut.index {
+            self.begin_audit(chain, self.cut.index, Subject::Kept)?;
+        } else if !self.scan.advance(chain, fits, budget)? {
+            (self.cut, self.is_last) = (self.scan.done.cut, true);
         }
         Ok(())
     }
 
+    #[inline(never)]
     fn begin_round(
         &mut self,
         problem: Problem<'_>,
@@ -350,6 +356,7 @@ impl LevelSolver {
         Ok(())
     }
 
+    #[inline(never)]
     fn conclude(
         &mut self,
         problem: Problem<'_>,
@@ -402,67 +409,42 @@ impl LevelSolver {
     /// No higher cut will help, which leaves only a solve of the whole chain.
     fn give_up(&mut self, chain: &dyn Levels) {
         let is_blurred: bool = self.spent != 0 && self.mean.is_within(1e-9);
-        self.stage =
-            if chain.top().is_some() && !is_blurred { Stage::CountWhole } else { Stage::Ended };
+        self.stage = Stage::Ended;
+        if chain.top().is_some() && !is_blurred {
+            self.begin_whole();
+        }
         if self.stability == Stability::Pending {
             self.stability = Stability::NotProven;
         }
     }
 
-    fn count_whole(&mut self, chain: &dyn Levels, words: usize) -> Result<(), Error> {
-        let is_counted: bool = chain.top().is_none_or(|top: usize| self.cut.index > top);
-        // Elimination holds at least as many rows as a transition skips, and iteration holds all.
-        let window: usize = StationarySolver::direct_words(self.scan.done.band, 1);
-        let may_eliminate: bool = window <= words && self.cut.width <= words;
-        if self.cut.end() > self.most_states
-            || self.cut.width >= MOST_STATES
-            || (!may_eliminate && StationarySolver::least_words(self.cut.end()) > words)
-        {
-            self.stage = Stage::Ended;
-        } else if is_counted {
-            self.stage = Stage::ScanWhole;
-        } else {
-            self.cut = occupied(self.cut)?.next(chain);
-        }
-        Ok(())
+    #[inline(never)]
+    fn begin_whole(&mut self) {
+        self.stage = Stage::Whole(Whole::new(self.cut));
     }
 
-    fn scan_whole(&mut self, chain: &dyn Levels, budget: &mut Budget) -> Result<(), Error> {
-        if self.scan.done.cut.index >= self.cut.index {
-            let means: [Interval; 2] = [Interval::NON_NEGATIVE; 2];
-            self.stage =
-                Stage::SolveWhole { solver: StationarySolver::new(), means, cursor: self.cut };
-        } else if let Some(extent) = self.scan.advance(chain, budget)? {
-            self.scan.done = extent;
-        }
-        Ok(())
-    }
-
-    fn solve_whole(
+    #[inline(never)]
+    fn whole(
         &mut self,
         problem: Problem<'_>,
         workspace: &mut [Word],
         budget: &mut Budget,
     ) -> Result<(), Error> {
-        let Stage::SolveWhole { solver, means, cursor } = &mut self.stage else { return Ok(()) };
-        // The errors of two means add up in their ratio, and neither decides a verdict alone.
-        let (count, goal): (usize, Goal) = match (problem.weight, self.goal.wanted_limit()) {
-            (None, _) => (1, self.goal),
-            (Some(_), Some(_)) => (2, Goal::TIGHTEST),
-            (Some(_), None) => {
-                (2, Goal::precision(self.goal.wanted_precision().unwrap_or(0.0).min(1.0) / 3.0)?)
+        let Stage::Whole(whole) = &mut self.stage else { return Ok(()) };
+        let has_ended: bool = if !whole.is_counted(problem.chain) {
+            !whole.count(problem.chain, &self.scan, self.most_states, workspace.len())?
+        } else if self.scan.done.cut.index < whole.end.index {
+            self.scan.advance(problem.chain, |_: &Extent| true, budget)?;
+            false
+        } else {
+            let has_ended: bool = whole.solve(problem, self.goal, workspace, budget)?;
+            let mean: Interval = self.mean.intersect(whole.mean(problem));
+            if mean != self.mean {
+                (self.mean, self.kept) = (mean, (whole.end.index, whole.end.start));
             }
+            has_ended
         };
-        let flat: Flat<'_> = Flat { problem, cut: self.cut, cursor: Cell::from_mut(cursor), goal };
-        let wanted: &mut [Interval] = means.get_mut(..count).unwrap_or_default();
-        let status: Status = solver.step(&flat, &flat, wanted, workspace, budget)?;
-        let [reward, weight]: [Interval; 2] = *means;
-        let before: Interval = self.mean;
-        self.narrow(if count == 1 { reward } else { reward / weight });
-        if self.mean != before {
-            self.kept = (self.cut.index, self.cut.start);
-        }
-        if !status.is_running() {
+        if has_ended {
             self.stage = Stage::Ended;
         }
         Ok(())
@@ -474,11 +456,4 @@ fn promise(chain: &dyn Levels, level: usize) -> Result<Tail, Error> {
     if level == 0 { tail.without_flow() } else { tail }
         .checked()
         .map_err(|error: Error| error.at(level))
-}
-
-fn occupied(level: Level) -> Result<Level, Error> {
-    match level.width {
-        0 => Err(Error::new(ErrorKind::Zero, "width of level").at(level.index)),
-        _ => Ok(level),
-    }
 }

@@ -153,6 +153,7 @@ impl Sweeps {
         })
     }
 
+    #[inline(never)]
     pub(super) fn step(
         &mut self,
         problem: Problem<'_>,
