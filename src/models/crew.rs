@@ -42,7 +42,7 @@ impl<'a> Crew<'a> {
         let mut crew: Self = Self {
             groups,
             measure,
-            waiting: Spread::new(groups.iter().map(|_: &Units<'_>| 1)),
+            waiting: Spread::EMPTY,
             phases: 0,
             units: 0,
             spares: 0,
@@ -52,6 +52,7 @@ impl<'a> Crew<'a> {
         };
         for group in groups {
             let each: Interval = Interval::point(group.failure_rate) * group.repair.mean();
+            crew.waiting.prepend(1);
             crew.phases += u64::from(group.repair.phases());
             crew.units += group.count as usize;
             crew.spares += group.count.saturating_sub(group.needed) as usize;

@@ -18,6 +18,7 @@ const PIECE_COST: u64 = 150;
 /// The work on a tandem that comes before its chain.
 #[derive(Clone, Copy, Debug)]
 enum Preparation {
+    Start,
     Potential(Search),
     ClosedForms(Prefix),
     Done,
@@ -49,14 +50,12 @@ pub struct Job<'a> {
 }
 
 impl<'a> Job<'a> {
-    pub(super) fn for_line(line: Line<'a>, goal: Goal, workspace: &'a mut [Word]) -> Self {
-        let is_hopeless: bool = closed::stability(&line.tandem) == Stability::NotProven;
-        let preparation: Preparation = if line.tandem.is_blocking || is_hopeless {
-            Preparation::ClosedForms(Prefix::EMPTY)
-        } else {
-            Preparation::Potential(Search::NEW)
-        };
-        Self { model: Model::Line(line, preparation), workspace, solver: LevelSolver::new(goal) }
+    pub(super) const fn for_line(line: Line<'a>, goal: Goal, workspace: &'a mut [Word]) -> Self {
+        Self {
+            model: Model::Line(line, Preparation::Start),
+            workspace,
+            solver: LevelSolver::new(goal),
+        }
     }
 
     pub(super) const fn for_crew(crew: Crew<'a>, goal: Goal, workspace: &'a mut [Word]) -> Self {
@@ -121,6 +120,15 @@ impl Preparation {
     #[inline(never)]
     fn advance(&mut self, line: &mut Line<'_>, solver: &mut LevelSolver) {
         match self {
+            Self::Start => {
+                line.arrange();
+                let is_hopeless: bool = closed::stability(&line.tandem) == Stability::NotProven;
+                *self = if line.tandem.is_blocking || is_hopeless {
+                    Self::ClosedForms(Prefix::EMPTY)
+                } else {
+                    Self::Potential(Search::NEW)
+                };
+            }
             Self::Potential(search) => {
                 match search.advance(&line.tandem.arrivals, line.counted()) {
                     Outcome::Running => {}

@@ -28,6 +28,7 @@ pub(super) struct Line<'a> {
 }
 
 impl<'a> Line<'a> {
+    #[inline]
     pub(super) fn new(mut tandem: Tandem<'a>, measure: Measure, first: usize, end: usize) -> Self {
         if !tandem.is_blocking {
             // Later stations cannot affect these.
@@ -35,7 +36,13 @@ impl<'a> Line<'a> {
             tandem.stations = tandem.stations.get(..end).unwrap_or(tandem.stations);
         }
         let end: usize = end.min(tandem.stations.len());
-        Self { tandem, measure, first, end, numbering: Numbering::new(&tandem), potential: None }
+        Self { tandem, measure, first, end, numbering: Numbering::UNSET, potential: None }
+    }
+
+    /// Must come before all else. It is apart from [`Line::new`] to keep that one's stack small.
+    #[inline(never)]
+    pub(super) fn arrange(&mut self) {
+        self.numbering = Numbering::new(&self.tandem);
     }
 
     /// The stations that the measure is about.
@@ -112,11 +119,15 @@ impl<'a> Line<'a> {
         }
     }
 
-    /// The state after `served` ends a service. The room it frees unblocks the stations before it.
-    fn after_service(&self, mut state: State, served: usize) -> State {
-        let is_blocked: bool = self.tandem.is_blocking && self.is_full(&state, served + 1);
-        for (index, station) in self.tandem.stations.iter().enumerate().take(served + 1).rev() {
-            let Some(place) = state.places.get_mut(index) else { break };
+    /// Ends the service at `served`. The room it frees unblocks the stations before it.
+    fn end_service(&self, state: &mut State, served: usize) {
+        let is_blocked: bool = self.tandem.is_blocking && self.is_full(state, served + 1);
+        for index in (0..=served).rev() {
+            let Some((place, station)) =
+                state.places.get_mut(index).zip(self.tandem.stations.get(index))
+            else {
+                break;
+            };
             if is_blocked {
                 place.phase = station.service.phases();
                 break;
@@ -125,9 +136,8 @@ impl<'a> Line<'a> {
                 break;
             }
             *place = Place { count: place.count.saturating_sub(1), phase: 0 };
-            self.offer(&mut state, index + 1);
+            self.offer(state, index + 1);
         }
-        state
     }
 
     /// The rate at which packets are offered to `station`, or leave if that lies past the last.
@@ -176,8 +186,8 @@ impl Levels for Line<'_> {
         if advance > 0.0 {
             emit(Shift::Within, number.wrapping_sub(1), advance);
         }
+        let mut next: State = State { arrival: 0, ..state };
         if finish > 0.0 {
-            let mut next: State = State { arrival: 0, ..state };
             // At the top, the first station has room only in states that are never reached.
             if self.top() != Some(level) {
                 self.offer(&mut next, 0);
@@ -188,14 +198,16 @@ impl Levels for Line<'_> {
             let (advance, finish): (f64, f64) =
                 if place.count > 0 { station.service.rates(place.phase) } else { (0.0, 0.0) };
             if advance > 0.0 {
-                let mut next: State = state;
+                next = state;
                 if let Some(place) = next.places.get_mut(index) {
                     place.phase += 1;
                 }
                 self.emit(level, &next, advance, emit);
             }
             if finish > 0.0 {
-                self.emit(level, &self.after_service(state, index), finish, emit);
+                next = state;
+                self.end_service(&mut next, index);
+                self.emit(level, &next, finish, emit);
             }
         }
     }

@@ -1,13 +1,13 @@
 //! The two ways to arrange the states of a tandem in levels.
 
-use super::spread::{MOST_PLACES, Place, Places, Spread, reversed, split};
+use super::spread::{MOST_PLACES, Place, Places, Spread, backward, reversed, split};
 use super::tandem::{Station, Tandem};
 
 /// About how many levels a job needs, times one less the load.
 const LEVELS_PER_SLACK: f64 = 12.0;
 
 /// The counts for one station whose successors are all finite. They saturate.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 struct Digit {
     phases: u32,
     /// The states of the later stations.
@@ -32,17 +32,23 @@ pub(super) struct ByFirst {
 }
 
 impl ByFirst {
+    const EMPTY: Self =
+        Self { stations: 0, digits: [Digit { phases: 0, later: 0, blocking: 0 }; MOST_PLACES] };
+
     fn new(tandem: &Tandem<'_>) -> Self {
         let narrow = |count: u64| -> u32 { u32::try_from(count).unwrap_or(u32::MAX) };
-        let mut digits: [Digit; MOST_PLACES] = [Digit::default(); MOST_PLACES];
+        let mut by_first: Self = Self { stations: tandem.stations.len(), ..Self::EMPTY };
         let (mut later, mut full): (u32, u32) = (1, 0);
-        for (digit, station) in digits.iter_mut().zip(tandem.stations).rev() {
+        for (index, station) in tandem.stations.iter().enumerate().rev() {
             let blocking: u32 = if tandem.is_blocking { full } else { 0 };
-            *digit = Digit { phases: station.service.phases(), later, blocking };
+            let digit: Digit = Digit { phases: station.service.phases(), later, blocking };
             let in_use: u64 = digit.block().saturating_mul(station.capacity().into());
             (later, full) = (later.saturating_add(narrow(in_use)), narrow(digit.block()));
+            if let Some(slot) = by_first.digits.get_mut(index) {
+                *slot = digit;
+            }
         }
-        Self { stations: tandem.stations.len(), digits }
+        by_first
     }
 
     fn width(&self, level: usize) -> u64 {
@@ -52,9 +58,7 @@ impl ByFirst {
 
     fn number(&self, places: &Places) -> u64 {
         let mut number: u64 = 0;
-        for (index, (place, digit)) in
-            places.iter().zip(&self.digits).enumerate().take(self.stations).rev()
-        {
+        for (index, place, digit) in backward(places, &self.digits) {
             let Some(earlier) = place.count.checked_sub(1) else { continue };
             let later: u64 = digit.later.into();
             number = if place.phase < digit.phases {
@@ -110,6 +114,9 @@ pub(super) enum Numbering {
 }
 
 impl Numbering {
+    /// Stands in until [`Numbering::new`] has been called.
+    pub(super) const UNSET: Self = Self::ByFirst(ByFirst::EMPTY);
+
     /// The arrangement that is possible, or else the one that promises fewer states.
     pub(super) fn new(tandem: &Tandem<'_>) -> Self {
         let by_first: ByFirst = ByFirst::new(tandem);
@@ -118,11 +125,11 @@ impl Numbering {
         else {
             return Self::ByFirst(by_first);
         };
-        let each = tandem.stations.iter();
-        let spread: Spread =
-            Spread::new(each.clone().map(|each: &Station<'_>| each.service.phases()));
-        let slowest: f64 = each
-            .fold(0.0, |slowest: f64, each: &Station<'_>| slowest.max(each.service.mean().hi()));
+        let (mut spread, mut slowest): (Spread, f64) = (Spread::EMPTY, 0.0);
+        for station in tandem.stations.iter().rev() {
+            spread.prepend(station.service.phases());
+            slowest = slowest.max(station.service.mean().hi());
+        }
         let slack: f64 = 1.0 - slowest / tandem.arrivals.mean().lo();
         let levels: usize = (LEVELS_PER_SLACK / slack.max(1e-6)) as usize;
         let in_all: u64 = spread.ways(levels.min(tandem.capacity().unwrap_or(usize::MAX))).fewer;

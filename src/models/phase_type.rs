@@ -97,7 +97,7 @@ impl<'a> PhaseType<'a> {
         let continuing: &'a [f64] = continuing.get(..reached).unwrap_or(continuing);
         let (mut mean, mut variance): (Interval, Interval) = (Interval::ZERO, Interval::ZERO);
         let (mut later, mut peak): (Option<Interval>, f64) = (None, 0.0);
-        for (phase, rate, chance) in backward(rates, continuing) {
+        for (phase, rate, chance) in last_to_first(rates, continuing) {
             let (own, chance): (Interval, Interval) =
                 (Interval::ONE / Interval::point(rate), Interval::point(chance));
             variance = own * own + chance * (variance + (Interval::ONE - chance) * mean * mean);
@@ -178,7 +178,7 @@ impl<'a> PhaseType<'a> {
                 // Each phase adds five roundings, and the check on the range rules out underflow.
                 let roundings: u64 = 5 * rates.len() as u64;
                 let (mut whole, mut later): (f64, Option<Interval>) = (1.0, None);
-                for (phase, rate, chance) in backward(rates, continuing) {
+                for (phase, rate, chance) in last_to_first(rates, continuing) {
                     whole = rate / (rate + s) * (1.0 - chance + chance * whole);
                     if !(1e-100..=1e100).contains(&whole) {
                         return None;
@@ -195,7 +195,7 @@ impl<'a> PhaseType<'a> {
 }
 
 /// Each phase with its rate and its chance to continue, from the last to the first.
-fn backward(rates: &[f64], continuing: &[f64]) -> impl Iterator<Item = (usize, f64, f64)> {
+fn last_to_first(rates: &[f64], continuing: &[f64]) -> impl Iterator<Item = (usize, f64, f64)> {
     rates.iter().enumerate().rev().map(|(phase, rate): (usize, &f64)| {
         (phase, *rate, continuing.get(phase).copied().unwrap_or(0.0))
     })

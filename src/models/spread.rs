@@ -28,14 +28,27 @@ pub(super) const fn reversed(phase: u32, phases: u32) -> u32 {
     phases.saturating_sub(1).saturating_sub(phase)
 }
 
+/// The pairs of `left` and `right` with their index, from the last to the first. Reversing a `zip`
+/// would leave a panic path in the program.
+pub(super) fn backward<'l, 'r, L, R>(
+    left: &'l [L],
+    right: &'r [R],
+) -> impl Iterator<Item = (usize, &'l L, &'r R)> {
+    (0..left.len().min(right.len()))
+        .rev()
+        .filter_map(|index: usize| Some((index, left.get(index)?, right.get(index)?)))
+}
+
 /// The places after one.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 struct Rest {
     /// Entry `b` counts the ways to pick `b + 1` of them, and a phase for each. It saturates.
     picks: [u32; MOST_PLACES],
 }
 
 impl Rest {
+    const NONE: Self = Self { picks: [0; MOST_PLACES] };
+
     /// These places and one more.
     fn with(self, phases: u32) -> Self {
         let mut fewer: u32 = 1;
@@ -87,21 +100,22 @@ pub(super) struct Spread {
 }
 
 impl Spread {
-    /// Takes the number of phases of each place.
-    pub(super) fn new(places: impl Iterator<Item = u32>) -> Self {
-        let mut spread: Self = Self {
-            places: 0,
-            phases: [0; MOST_PLACES],
-            rests: [Rest::default(); MOST_PLACES],
-            all: Rest::default(),
-        };
-        for (slot, phases) in spread.phases.iter_mut().zip(places) {
-            (*slot, spread.places) = (phases, spread.places + 1);
+    /// No places.
+    pub(super) const EMPTY: Self = Self {
+        places: 0,
+        phases: [0; MOST_PLACES],
+        rests: [Rest::NONE; MOST_PLACES],
+        all: Rest::NONE,
+    };
+
+    /// Puts a place with `phases` phases in front of those there are.
+    pub(super) fn prepend(&mut self, phases: u32) {
+        let (mut phases_in, mut rest_in): (u32, Rest) = (phases, self.all);
+        for (phases, rest) in self.phases.iter_mut().zip(&mut self.rests) {
+            core::mem::swap(phases, &mut phases_in);
+            core::mem::swap(rest, &mut rest_in);
         }
-        for (rest, phases) in spread.rests.iter_mut().zip(spread.phases).take(spread.places).rev() {
-            (*rest, spread.all) = (spread.all, spread.all.with(phases));
-        }
-        spread
+        (self.places, self.all) = (self.places + 1, self.all.with(phases));
     }
 
     /// The ways for all places to hold `total`.
@@ -111,10 +125,8 @@ impl Spread {
 
     pub(super) fn number(&self, places: &Places) -> u64 {
         let (mut number, mut after): (u64, u64) = (0, 0);
-        for ((place, phases), rest) in
-            places.iter().zip(&self.phases).zip(&self.rests).take(self.places).rev()
-        {
-            if place.count > 0 {
+        for (index, place, rest) in backward(places, &self.rests) {
+            if let Some(phases) = self.phases.get(index).filter(|_: &&u32| place.count > 0) {
                 let total: u64 = after + u64::from(place.count);
                 let (if_empty, as_is): (Ways, Ways) = (rest.ways(total), rest.ways(after));
                 number = number

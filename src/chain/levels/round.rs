@@ -153,6 +153,7 @@ impl Round {
         Self { method, cut: extent.cut, cursor: extent.cut, visit, engine, reading: None }
     }
 
+    #[inline(never)]
     pub(super) fn step(
         &mut self,
         problem: Problem<'_>,
@@ -172,7 +173,6 @@ impl Round {
         }
     }
 
-    #[inline(never)]
     fn solve(
         &mut self,
         problem: Problem<'_>,

@@ -50,6 +50,7 @@ impl Whole {
     }
 
     /// Tells whether the solve has ended.
+    #[inline(never)]
     pub(super) fn solve(
         &mut self,
         problem: Problem<'_>,
