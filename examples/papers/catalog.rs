@@ -1,5 +1,7 @@
 //! Every numeric case of the five source texts. The example and the tests share this list.
 
+#[path = "aggregations.rs"]
+mod aggregations;
 #[path = "bounds_quality.rs"]
 mod bounds_quality;
 #[path = "case.rs"]
@@ -19,6 +21,7 @@ use case::Case;
 pub fn cases() -> Vec<Case> {
     let texts: Vec<Vec<Case>> = vec![
         bounds_quality::cases(),
+        aggregations::cases(),
         orders::cases(),
         tight_bounds::cases(),
         queueing_notes::cases(),

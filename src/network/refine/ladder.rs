@@ -3,7 +3,7 @@
 //! Each round tries an upper and a lower chain for every term of the question, with four times the
 //! states of the round before. So the early rounds add little to the cost of the last.
 
-use super::plan::{Plan, WHOLE_REACH};
+use super::plan::Plan;
 use super::setting::{Side, Task};
 use crate::interval::Interval;
 use crate::queue::Measure;
@@ -47,9 +47,7 @@ impl Ladder {
 
     /// Whether `plan` is worth solving to `precision`.
     pub(super) fn accepts(&mut self, plan: &Plan, precision: f64) -> bool {
-        let reach: u64 = if plan.is_whole { WHOLE_REACH } else { 1 };
-        let is_new: bool =
-            plan.is_promising && plan.size.states > self.solved.saturating_mul(reach);
+        let is_new: bool = plan.is_promising && plan.limit > self.solved;
         self.can_grow |= plan.is_capped;
         if is_new && !plan.is_capped {
             self.coarsest = self.coarsest.max(precision);

@@ -13,8 +13,9 @@ use crate::network::table::{Column, Fields, Flag, Row};
 use crate::queue::{Law, Measure, Queue};
 use crate::work::{Budget, Word};
 
-/// A whole chain is taken as soon as it is within this factor of the limit on states.
-pub(super) const WHOLE_REACH: u64 = 8;
+/// A whole chain is taken as soon as it is within this factor of the limit on states, if there is
+/// room to solve it at full speed.
+const WHOLE_REACH: u64 = 8;
 /// Each hop lowers a weight a little, so that queues are kept from the target outward.
 const PER_HOP: f64 = 0.99;
 
@@ -79,8 +80,9 @@ impl Size {
 /// A plan, whose details are in the table.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Plan {
-    pub(super) size: Size,
     pub(super) is_whole: bool,
+    /// The least limit that leads to this plan.
+    pub(super) limit: u64,
     /// The workspace would allow more states than the limit did.
     pub(super) is_capped: bool,
     /// Whether the chain can hope to beat the closed forms.
@@ -114,13 +116,15 @@ enum Stage {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Planner {
     pub(super) plan: Plan,
+    size: Size,
     stage: Stage,
     cursor: usize,
 }
 
 impl Planner {
     pub(super) const NEW: Self = Self {
-        plan: Plan { size: Size::NONE, is_whole: false, is_capped: false, is_promising: true },
+        plan: Plan { is_whole: false, limit: u64::MAX, is_capped: false, is_promising: true },
+        size: Size::NONE,
         stage: Stage::Clear,
         cursor: 0,
     };
@@ -192,20 +196,23 @@ impl Planner {
         if !self.plan.is_promising {
             return Some(true);
         }
-        if whole.fits(order) && whole.states <= order.limit.saturating_mul(WHOLE_REACH) {
+        let fast: usize = StationarySolver::fast_words(whole.states.min(MOST_STATES) as usize);
+        let limit: u64 =
+            if fast / 2 <= order.room { whole.states.div_ceil(WHOLE_REACH) } else { whole.states };
+        if whole.fits(order) && limit <= order.limit {
             for (row, queue) in
                 rows.iter_mut().zip(queues).filter(|(row, _): &(&mut Row, &Queue)| matters(row))
             {
                 assign(row, queue.buffer(), true, false);
             }
-            (self.plan.size, self.plan.is_whole) = (whole, true);
+            (self.plan.is_whole, self.plan.limit) = (true, limit);
             return Some(true);
         }
         // Only a queue tracked up to its buffer is ever seen to be full.
         let buffer: u32 = queues.get(order.target)?.buffer();
         let first: u32 = if order.side == Side::Upper || is_rare(order) { buffer } else { 1 };
         self.plan.is_promising = self.admits(Size::NONE.raised(0, first), order);
-        self.plan.size = Size::NONE.raised(0, first);
+        self.size = Size::NONE.raised(0, first);
         assign(rows.get_mut(order.target)?, first, true, false);
         self.stage = Stage::Grow(None);
         Some(!self.plan.is_promising)
@@ -240,7 +247,7 @@ impl Planner {
             } else {
                 now.saturating_add(1 + now / 16).min(buffer)
             };
-            if self.admits(self.plan.size.raised(now, next), order) {
+            if self.admits(self.size.raised(now, next), order) {
                 let gain: f64 = gain(row, rows.get(order.target)?, now, next, order);
                 if best.is_none_or(|best: Growth| gain > best.gain) {
                     self.stage = Stage::Grow(Some(Growth { queue: index, delta: next, gain }));
@@ -251,12 +258,13 @@ impl Planner {
         self.cursor = 0;
         if let Some(best) = best {
             let row: &mut Row = rows.get_mut(best.queue)?;
-            self.plan.size = self.plan.size.raised(delta(row), best.delta);
+            self.size = self.size.raised(delta(row), best.delta);
             assign(row, best.delta, true, false);
             self.stage = Stage::Grow(None);
             return Some(false);
         }
-        self.plan.is_promising = self.plan.size.axes > 1 || !order.task.has_closed_forms();
+        self.plan.is_promising = self.size.axes > 1 || !order.task.has_closed_forms();
+        self.plan.limit = self.size.states;
         self.stage = Stage::Drive(Spread::NEW);
         Some(order.side == Side::Lower)
     }
