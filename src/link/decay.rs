@@ -1,6 +1,7 @@
 //! The truncated exponential law, which brackets the backlog in a large buffer.
 
 use crate::interval::Interval;
+use crate::traffic::Side;
 
 /// `e^z - 1` for `z >= 0`, from positive terms alone. It is several times cheaper than
 /// [`Interval::exp`], and loses nothing to cancellation near zero.
@@ -27,20 +28,22 @@ fn growth_at(mut z: f64) -> Interval {
     Interval::from_rounded(growth, ROUNDINGS.wrapping_shl(halvings))
 }
 
-/// The integral of `e^(-rate * x)` from 0 to `width`, for `rate >= 0`.
-fn weight(rate: f64, width: Interval) -> Interval {
-    if rate == 0.0 {
-        return width;
-    }
-    let rate: Interval = Interval::point(rate);
-    Interval::ONE / (Interval::ONE + Interval::ONE / growth(rate * width)) / rate
-}
-
 /// The law on `[0, below + above]` with density in proportion to `e^(-rate * x)` gives the part
-/// past `below` this probability. The rate may have either sign.
-pub(super) fn tail(rate: f64, below: Interval, above: Interval) -> Interval {
-    let share: Interval = weight(rate.abs(), above) / weight(rate.abs(), below + above);
-    if rate > 0.0 { share / (Interval::ONE + growth(Interval::point(rate) * below)) } else { share }
+/// past `below` a probability, and this bounds it from `side`. The rate may have either sign.
+pub(super) fn tail(rate: f64, below: Interval, above: Interval, side: Side) -> f64 {
+    let away: Side = side.opposite();
+    let whole: f64 = away.add(away.end(below), away.end(above));
+    if rate == 0.0 {
+        return side.div(side.end(above), whole);
+    }
+    let grown =
+        |width: f64, side: Side| -> f64 { side.end(growth_at(side.mul(rate.abs(), width))) };
+    // The inverse of `1 - e^(-|rate| * width)`, which falls as the width grows.
+    let inverse = |width: f64, side: Side| -> f64 {
+        side.add(1.0, side.div(1.0, grown(width, side.opposite())))
+    };
+    let share: f64 = side.div(inverse(whole, side), inverse(side.end(above), away));
+    if rate > 0.0 { side.div(share, away.add(1.0, grown(away.end(below), away))) } else { share }
 }
 
 /// The mean of that law on `[0, width]`, over `width`.

@@ -47,7 +47,7 @@ impl Rates {
             Side::Upper => above += Interval::point(survey.fall),
         }
         let span: Interval = Interval::point(survey.span());
-        side.claim(side.end(tail(rate, below / span, above / span)))
+        side.claim(tail(rate, below / span, above / span, side))
     }
 
     /// The mean backlog, as bounded from `side`.
@@ -65,8 +65,13 @@ impl Rates {
 
 #[derive(Clone, Copy, Debug)]
 enum Task {
-    Gather(usize),
-    Bisect { left: u8, low: f64, high: f64 },
+    /// Counts two for each piece, one for each of its ends.
+    Gather(u64),
+    Bisect {
+        left: u8,
+        low: f64,
+        high: f64,
+    },
     Loss,
     Length,
     Full,
@@ -130,9 +135,10 @@ impl Drift {
         let side: Side = self.reading.side;
         let mut finding: Finding = Finding::NOTHING;
         match self.task {
-            Task::Gather(index) if index < table.len() => {
-                self.task = Task::Gather(index + 1);
-                self.gather(link, survey, table, &table.piece(index)?);
+            Task::Gather(done) if done / 2 < table.len() as u64 => {
+                self.task = Task::Gather(done + 1);
+                let end: Side = if done % 2 == 0 { Side::Lower } else { Side::Upper };
+                self.gather(link, survey, table, &table.piece((done / 2) as usize)?, end);
                 return None;
             }
             Task::Gather(_) => {
@@ -169,16 +175,14 @@ impl Drift {
         Some(finding)
     }
 
-    fn gather(&mut self, link: Link, survey: &Survey, table: &Table<'_>, piece: &Piece) {
-        let share: Interval = table.share(piece);
-        let (least, most): (Interval, Interval) =
-            (Interval::point(piece.range.lo()), Interval::point(piece.range.hi()));
-        if self.spreads() && least != most {
-            let per_byte: Interval = share / (most - least);
-            self.add(in_spans(least, link, survey), per_byte * (most - piece.mean));
-            self.add(in_spans(most, link, survey), per_byte * (piece.mean - least));
-        } else {
-            self.add(in_spans(piece.mean, link, survey), share);
+    fn gather(&mut self, link: Link, survey: &Survey, table: &Table<'_>, piece: &Piece, end: Side) {
+        let [near, far]: [Interval; 2] =
+            [end, end.opposite()].map(|side: Side| Interval::point(side.end(piece.range)));
+        if self.spreads() && near != far {
+            let share: Interval = table.share(piece) * ((far - piece.mean) / (far - near));
+            self.add(in_spans(near, link, survey), share);
+        } else if end == Side::Lower {
+            self.add(in_spans(piece.mean, link, survey), table.share(piece));
         }
     }
 

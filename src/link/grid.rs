@@ -9,6 +9,8 @@ use crate::traffic::Side;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Window {
     Whole,
+    /// The grid is a link of its own with a smaller buffer, though one that holds any fall.
+    Shorter,
     /// It starts at an empty buffer. The backlog is above it with at most this probability.
     Bottom(f64),
     /// It ends at a full buffer. The backlog is inside it with at least this probability.
@@ -38,7 +40,7 @@ impl Grid {
     pub(super) fn origin(&self, link: Link) -> Interval {
         match self.window {
             Window::Top(_) => Interval::point(link.buffer()) - Interval::point(self.width),
-            Window::Whole | Window::Bottom(_) => Interval::ZERO,
+            Window::Whole | Window::Shorter | Window::Bottom(_) => Interval::ZERO,
         }
     }
 

@@ -36,6 +36,14 @@ pub(super) struct Ladder {
     pub(super) finished: bool,
 }
 
+/// The kind of [`Window`] to try.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Zoom {
+    Shorter,
+    Bottom,
+    Top,
+}
+
 /// What a ladder is asked for.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Wish {
@@ -62,26 +70,34 @@ impl Ladder {
 
     /// Goes on from the last grid for a new question, or starts again if its window is of no use.
     pub(super) fn reopen(&mut self, needs_top: bool) {
-        if needs_top && matches!(self.window, Window::Bottom(_)) {
+        if needs_top && matches!(self.window, Window::Shorter | Window::Bottom(_)) {
             *self = Self::NEW;
         }
         (self.gap, self.stalls, self.finished) = (f64::INFINITY, 0, false);
     }
 
-    /// Halves the window if the backlog is all but sure to stay at the end of the buffer that
-    /// `side` names, and returns whether it did.
-    pub(super) fn zoom(&mut self, side: Side, known: &Knowledge, workspace: &[Word]) -> bool {
+    /// Halves the window if the backlog is all but sure to stay in that part of the buffer, and
+    /// returns whether it did.
+    pub(super) fn zoom(
+        &mut self,
+        zoom: Zoom,
+        goal: Goal,
+        known: &Knowledge,
+        workspace: &[Word],
+    ) -> bool {
         let buffer: f64 = known.link.buffer();
         let width: f64 = 0.5 * self.width.min(buffer);
+        let above = || -> f64 { known.above(Side::Upper, width, workspace) };
         // A window holds a few of the largest changes, so that rare ones still count in full.
-        let holds = |change: f64| -> bool { width > 4.0 * change };
-        let window: Option<Window> = match side {
-            Side::Lower if holds(known.survey.rise) => {
-                Some(known.above(Side::Upper, width, workspace))
-                    .filter(|&above: &f64| above <= 1e-12 * (width / buffer))
-                    .map(Window::Bottom)
+        let window: Option<Window> = match zoom {
+            Zoom::Shorter if width > 2.0 * known.survey.span() => {
+                let precision: f64 = goal.wanted_precision().unwrap_or(0.0);
+                (above() <= (0.01 * precision).max(1e-9)).then_some(Window::Shorter)
             }
-            Side::Upper if holds(known.survey.fall) => {
+            Zoom::Bottom if width > 4.0 * known.survey.rise => Some(above())
+                .filter(|&above: &f64| above <= 1e-12 * (width / buffer))
+                .map(Window::Bottom),
+            Zoom::Top if width > 4.0 * known.survey.fall => {
                 Some(known.above(Side::Lower, sub_up(buffer, width), workspace))
                     .filter(|&inside: &f64| inside >= 1.0 - 1e-9)
                     .map(Window::Top)

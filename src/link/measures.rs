@@ -82,10 +82,10 @@ impl Measures {
 
     /// Takes in a finished survey. Returns whether that settles all: the backlog then never moves.
     pub(super) fn start(&mut self, link: Link, offered: Interval, survey: &Survey) -> bool {
-        let stays_empty: bool = survey.rise == 0.0 || survey.lost(link, 0.0).hi() == 0.0;
+        let stays_empty: bool = survey.rise == 0.0 || survey.lost(0.0).hi() == 0.0;
         let stays_full: bool = survey.fall == 0.0 && survey.rises;
         let mut finding: Finding = Finding {
-            lost: survey.lost(link, 0.0),
+            lost: survey.lost(0.0),
             length: Side::Lower.claim(survey.queued_at_once),
             ..Finding::NOTHING
         };

@@ -64,7 +64,7 @@ impl Link {
         let held_back: Interval = traffic.slots().map_or(Interval::ZERO, |slots: u64| {
             Interval::point(self.buffer) / Interval::from(slots)
         });
-        let lost: Interval = survey.lost(*self, held_back.hi());
+        let lost: Interval = survey.lost(held_back.hi());
         Bound::new(loss(lost, traffic.mean()), Assumption::AnyOrder)
     }
 }

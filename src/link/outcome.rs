@@ -48,7 +48,8 @@ impl Outcome<'_> {
         let spilled: f64 = self.in_bytes(self.sums.overflow, cell, side);
         let lost: f64 = side.add(spilled, self.safe(self.projection.excess, side));
         let mut finding: Finding = Finding::NOTHING;
-        if grid.window == Window::Whole {
+        // A smaller buffer loses more.
+        if grid.window == Window::Whole || grid.window == Window::Shorter && side == Side::Upper {
             finding.lost = side.claim(side.div(lost, side.opposite().end(self.total)));
         }
         if self.reading.order == Order::Convex {
@@ -60,6 +61,7 @@ impl Outcome<'_> {
         let (beside, full): (f64, f64) = match grid.window {
             Window::Bottom(_) => (after, after),
             Window::Whole | Window::Top(_) => (before, self.top),
+            Window::Shorter => return finding,
         };
         let outside: f64 = side.add(self.link.buffer(), -grid.width);
         finding.length = side.claim(side.add(length, side.mul(outside, beside)));
@@ -82,7 +84,7 @@ impl Outcome<'_> {
     fn held_longer(&self, lost: f64, cell: Interval) -> f64 {
         let (side, away): (Side, Side) = (self.reading.side, self.reading.side.opposite());
         let mut up: f64 = self.in_bytes(self.sums.up, cell, side);
-        let mut height: f64 = self.link.buffer();
+        let mut height: f64 = self.grid.width;
         if side == Side::Upper {
             up = side.add(up, self.safe(self.projection.excess, side));
             height = side.add(height, self.projection.overshoot(cell.hi()));

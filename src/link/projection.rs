@@ -96,11 +96,12 @@ impl Projection {
     }
 
     /// One piece of work. Returns whether there is more.
+    #[inline(never)]
     pub(super) fn advance(&mut self, table: &Table<'_>, canvas: &mut Canvas<'_>) -> Option<bool> {
         let Some(index) = self.left.checked_sub(1) else { return self.lift(canvas) };
         self.left = index;
         if let Some(piece) = table.piece(index) {
-            self.place(&piece, Scale::of(table).weight(&piece, Side::Lower), canvas)?;
+            self.place(&piece, Scale::of(table).weight(&piece), canvas)?;
         }
         Some(true)
     }
@@ -130,7 +131,8 @@ impl Projection {
         let change: f64 = side.add(bytes, -canvas.link.service());
         let cells: f64 = f64::from(grid.cells as u32);
         if change < grid.width {
-            return grid.in_cells(change, side).min(cells).max(-cells);
+            let change: f64 = grid.in_cells(change, side);
+            return if change.abs() < cells { change } else { cells.copysign(change) };
         }
         self.leap = self.leap.max(change);
         // The weight may have underflowed, and here a huge number may multiply it.

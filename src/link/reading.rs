@@ -97,9 +97,14 @@ impl Scale {
         Self(f64::from_bits(TWICE_THE_BIAS.saturating_sub(exponent).max(1) << FRACTION_BITS))
     }
 
-    /// Exact, unless it underflows.
-    pub(super) const fn weight(self, piece: &Piece, side: Side) -> f64 {
-        side.mul(piece.weight, self.0)
+    /// Exact, unless it underflows. Then it is too small, by less than twice the smallest float.
+    pub(super) const fn weight(self, piece: &Piece) -> f64 {
+        let weight: f64 = piece.weight * self.0;
+        if weight.to_bits() > f64::MIN_POSITIVE.to_bits() {
+            weight
+        } else {
+            f64::from_bits(weight.to_bits().saturating_sub(1))
+        }
     }
 
     /// What a sum of scaled weights times non-negative numbers is divided by to give a mean. It

@@ -4,7 +4,7 @@ use super::Link;
 use super::backlog::Knowledge;
 use super::drift::{self, Drift};
 use super::grid::{Grid, Window};
-use super::ladder::{Ladder, Wish, gap};
+use super::ladder::{Ladder, Wish, Zoom, gap};
 use super::measures::Finding;
 use super::reading::Reading;
 use super::survey::PIECE_COST;
@@ -24,8 +24,8 @@ enum Task {
     /// Takes in the survey.
     Start,
     Choose,
-    /// Narrows the window of the strong grids, towards one end of the buffer.
-    Zoom(Side),
+    /// Narrows the window of the next grid.
+    Zoom(Zoom),
     Walk(Walk),
     Drift(Drift),
     /// The backlog never moves, so the survey told all.
@@ -33,6 +33,8 @@ enum Task {
 }
 
 /// Each step must be given the same traffic and the same workspace, untouched since the last.
+///
+/// The larger tasks are kept out of line, so that their stack frames do not add up.
 #[derive(Clone, Debug)]
 pub(crate) struct Solver {
     pub(super) known: Knowledge,
@@ -69,7 +71,7 @@ impl Solver {
     pub(crate) fn ask(&mut self, measure: Measure, goal: Goal) {
         (self.measure, self.goal, self.status) = (measure, goal, Status::Running);
         if self.cells.is_none() {
-            self.convex.reopen(false);
+            self.convex.reopen(matches!(measure, Measure::Loss | Measure::Throughput));
             self.strong.reopen(measure == Measure::Full);
         }
         if matches!(self.task, Task::Zoom(_)) {
@@ -110,9 +112,9 @@ impl Solver {
                     budget.spend(PIECE_COST);
                     self.choose(traffic, workspace);
                 }
-                &mut Task::Zoom(side) => {
+                &mut Task::Zoom(zoom) => {
                     budget.spend(drift::COST);
-                    self.zoom(side, traffic, workspace);
+                    self.zoom(zoom, traffic, workspace);
                 }
                 Task::Walk(_) => self.walk(traffic, workspace, budget),
                 Task::Drift(_) => {
@@ -178,6 +180,7 @@ impl Solver {
         is_open(Order::Convex, &self.convex).or_else(|| is_open(Order::Strong, &self.strong))
     }
 
+    #[inline(never)]
     fn choose(&mut self, traffic: &Distribution<'_>, workspace: &[Word]) {
         let order: Option<Order> = self.next_order();
         let span: f64 = self.known.survey.span();
@@ -194,7 +197,12 @@ impl Solver {
             match order {
                 Some(Order::Strong) if automatic => {
                     let needs_top: bool = self.measure == Measure::Full;
-                    self.task = Task::Zoom(if needs_top { Side::Upper } else { Side::Lower });
+                    self.task = Task::Zoom(if needs_top { Zoom::Top } else { Zoom::Bottom });
+                }
+                Some(Order::Convex)
+                    if automatic && self.aim(Order::Convex) == Some(Measure::Length) =>
+                {
+                    self.task = Task::Zoom(Zoom::Shorter);
                 }
                 Some(order) => self.climb(order, traffic, workspace),
                 None => self.end(),
@@ -202,11 +210,16 @@ impl Solver {
         }
     }
 
-    fn zoom(&mut self, side: Side, traffic: &Distribution<'_>, workspace: &[Word]) {
-        if !self.strong.zoom(side, &self.known, workspace) {
-            match side {
-                Side::Lower => self.task = Task::Zoom(Side::Upper),
-                Side::Upper => self.climb(Order::Strong, traffic, workspace),
+    #[inline(never)]
+    fn zoom(&mut self, zoom: Zoom, traffic: &Distribution<'_>, workspace: &[Word]) {
+        let (order, ladder): (Order, &mut Ladder) = match zoom {
+            Zoom::Shorter => (Order::Convex, &mut self.convex),
+            Zoom::Bottom | Zoom::Top => (Order::Strong, &mut self.strong),
+        };
+        if !ladder.zoom(zoom, self.goal, &self.known, workspace) {
+            match zoom {
+                Zoom::Bottom => self.task = Task::Zoom(Zoom::Top),
+                Zoom::Shorter | Zoom::Top => self.climb(order, traffic, workspace),
             }
         }
     }
@@ -245,6 +258,7 @@ impl Solver {
         }
     }
 
+    #[inline(never)]
     fn walk(&mut self, traffic: &Distribution<'_>, workspace: &mut [Word], budget: &mut Budget) {
         let Task::Walk(walk) = &mut self.task else { return };
         let (reading, grid): (Reading, Grid) = (walk.reading, walk.grid);
@@ -287,6 +301,7 @@ impl Solver {
         };
     }
 
+    #[inline(never)]
     fn drift(&mut self, traffic: &Distribution<'_>) {
         let Task::Drift(drift) = &mut self.task else { return };
         let reading: Reading = drift.reading;

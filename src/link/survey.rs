@@ -3,7 +3,7 @@
 use super::Link;
 use super::reading::{Reading, Scale};
 use crate::interval::Interval;
-use crate::interval::round::{add_down, add_up, div_up, mul_down, mul_up, sub_down, sub_up};
+use crate::interval::round::{TINY, add_down, add_up, div_up, mul_down, mul_up, sub_down, sub_up};
 use crate::traffic::{Distribution, Order, Piece, Side, Table};
 
 /// The budget units in one piece of a table.
@@ -18,12 +18,15 @@ pub(super) struct Survey {
     surplus: f64,
     /// At most the mean of `max(X - B, 0)`.
     excess: f64,
-    /// At most the mean of `max(A, S - B)`.
-    lifted: f64,
+    /// At most the mean of `max(X, -B)`.
+    undrained: f64,
     /// At most the mean of `min(A, S)`.
     pub(super) sent_at_once: f64,
     /// At most the mean of `min(max(X, 0), B)`.
     pub(super) queued_at_once: f64,
+    /// The extremes of `A`.
+    least: f64,
+    most: f64,
     /// At least `X`, and at least zero.
     pub(super) rise: f64,
     /// At least `-X`, and at least zero.
@@ -40,9 +43,11 @@ impl Survey {
             index: 0,
             surplus: 0.0,
             excess: 0.0,
-            lifted: 0.0,
+            undrained: 0.0,
             sent_at_once: 0.0,
             queued_at_once: 0.0,
+            least: f64::INFINITY,
+            most: 0.0,
             rise: 0.0,
             fall: 0.0,
             rises: false,
@@ -61,15 +66,15 @@ impl Survey {
         match table {
             Some(table) if self.index < table.len() => {
                 if let Some(piece) = table.piece(self.index) {
-                    let scale: Scale = Scale::of(table);
+                    let weight: f64 = Scale::of(table).weight(&piece);
                     self.lattice.include(link, piece.range);
-                    readings.for_each(|reading: Reading| self.add(link, reading, &piece, scale));
+                    readings.for_each(|reading: Reading| self.add(link, reading, &piece, weight));
                 }
                 self.index += 1;
             }
             _ => {
                 for reading in readings {
-                    self.finish(reading, table);
+                    self.finish(link, reading, table);
                     self.reading = reading.next();
                 }
                 self.index = 0;
@@ -78,10 +83,9 @@ impl Survey {
         self.reading.is_some()
     }
 
-    fn add(&mut self, link: Link, reading: Reading, piece: &Piece, scale: Scale) {
+    fn add(&mut self, link: Link, reading: Reading, piece: &Piece, weight: f64) {
         let (service, buffer): (f64, f64) = (link.service(), link.buffer());
         let (least, most): (f64, f64) = (piece.range.lo(), piece.range.hi());
-        let weight: f64 = scale.weight(piece, reading.side);
         let gather = |sum: &mut f64, term: f64| {
             if term > 0.0 {
                 *sum = add_down(*sum, mul_down(weight, term));
@@ -96,31 +100,37 @@ impl Survey {
                         div_up(sub_up(piece.mean.hi(), least), sub_down(most, least));
                     mul_up(at_most, sub_up(most, service))
                 };
+                // Only a weight that underflowed was rounded.
+                let weight: f64 = if weight.is_normal() { weight } else { weight + 2.0 * TINY };
                 self.surplus = add_up(self.surplus, mul_up(weight, surplus));
             }
             (Order::Convex, Side::Upper) => {}
             (Order::Convex, Side::Lower) => {
-                let mean: f64 = piece.mean.lo();
-                if mean > service {
+                let mean: Interval = piece.mean;
+                if mean.lo() > service {
                     self.rises = true;
-                    gather(&mut self.excess, sub_down(sub_down(mean, service), buffer));
+                    gather(&mut self.excess, sub_down(sub_down(mean.lo(), service), buffer));
+                } else if buffer < service {
+                    gather(&mut self.undrained, sub_down(sub_down(service, buffer), mean.hi()));
                 }
-                gather(&mut self.lifted, mean.max(sub_down(service, buffer)));
             }
-            (Order::Strong, Side::Upper) => self.rise = self.rise.max(sub_up(most, service)),
+            (Order::Strong, Side::Upper) if most > self.most => self.most = most,
+            (Order::Strong, Side::Upper) => {}
             (Order::Strong, Side::Lower) if least > service => {
                 gather(&mut self.sent_at_once, service);
                 gather(&mut self.queued_at_once, sub_down(least, service).min(buffer));
             }
             (Order::Strong, Side::Lower) => {
                 gather(&mut self.sent_at_once, least);
-                self.fall = self.fall.max(sub_up(service, least));
+                if least < self.least {
+                    self.least = least;
+                }
             }
         }
     }
 
     /// Turns the sums of one reading into means.
-    fn finish(&mut self, reading: Reading, table: Option<&Table<'_>>) {
+    fn finish(&mut self, link: Link, reading: Reading, table: Option<&Table<'_>>) {
         let Some(table) = table else {
             match reading.order {
                 Order::Convex => self.surplus = f64::INFINITY,
@@ -134,10 +144,14 @@ impl Survey {
             (Order::Convex, Side::Upper) => divide(&mut self.surplus),
             (Order::Convex, Side::Lower) => {
                 divide(&mut self.excess);
-                divide(&mut self.lifted);
+                // So far this is the service that a full buffer could not use.
+                divide(&mut self.undrained);
+                self.undrained =
+                    add_down(self.undrained, sub_down(table.mean().lo(), link.service()));
             }
-            (Order::Strong, Side::Upper) => {}
+            (Order::Strong, Side::Upper) => self.rise = sub_up(self.most, link.service()).max(0.0),
             (Order::Strong, Side::Lower) => {
+                self.fall = sub_up(link.service(), self.least).max(0.0);
                 divide(&mut self.sent_at_once);
                 divide(&mut self.queued_at_once);
             }
@@ -145,9 +159,8 @@ impl Survey {
     }
 
     /// The bytes lost per slot in any order, if at most `held_back` a slot end up in the buffer.
-    pub(super) fn lost(&self, link: Link, held_back: f64) -> Interval {
-        let undrained: f64 = sub_down(sub_down(self.lifted, link.service()), held_back);
-        Interval::between(self.excess.max(undrained), self.surplus)
+    pub(super) fn lost(&self, held_back: f64) -> Interval {
+        Interval::between(self.excess.max(sub_down(self.undrained, held_back)), self.surplus)
     }
 
     /// The width of the range of `X`.

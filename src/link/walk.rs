@@ -170,6 +170,7 @@ impl Walk {
     ) -> Option<()> {
         let cells: usize = self.grid.cells;
         let (before, after): (f64, f64) = self.grid.edges(self.reading.side);
+        let has_after: bool = after > 0.0;
         let moves: &mut [f64] = bytemuck::must_cast_slice_mut(vectors.moves);
         let inflow: &mut [f64] = bytemuck::must_cast_slice_mut(vectors.inflow);
         for index in self.take(cells, budget) {
@@ -177,7 +178,9 @@ impl Walk {
             down += moves.get(2 * cells - index)?;
             (self.sums.up, self.sums.down) = (self.sums.up + up, self.sums.down + down);
             *inflow.get_mut(cells - 1 - index)? += before * up;
-            *inflow.get_mut(index)? += after * down;
+            if has_after {
+                *inflow.get_mut(index)? += after * down;
+            }
         }
         self.phase = Phase::Sum { up, down };
         if self.at == cells {
@@ -289,6 +292,7 @@ impl Walk {
         Some(())
     }
 
+    #[inline(never)]
     fn report(&mut self, link: Link, table: &Table<'_>, vectors: &Vectors<'_>) -> Option<Event> {
         let outcome: Outcome<'_> = Outcome {
             link,

@@ -152,18 +152,7 @@ impl<'a> Table<'a> {
                 Some(at(Interval::point(*values.get(index)?), weight))
             }
             Rows::Binned { bins, shift, peak } => {
-                let bin: &Bin = bins.get(index)?;
-                let others: u64 = bin.slots().checked_sub(1)?;
-                let (least, most): (u64, u64) = range_of(index, bins.len(), shift, peak);
-                // Each slot holds what the others leave of the bin's bytes.
-                let rest =
-                    |each: u64| -> u64 { bin.bytes().saturating_sub(others.saturating_mul(each)) };
-                let range: Interval = Interval::between(
-                    Interval::from(least.max(rest(most))).lo(),
-                    Interval::from(most.min(rest(least))).hi(),
-                );
-                let mean: Interval = Interval::from(bin.bytes()) / Interval::from(bin.slots());
-                Some(Piece { weight: bin.slots() as f64, range, mean: mean.intersect(range) })
+                piece_of_bin(*bins.get(index)?, range_of(index, bins.len(), shift, peak))
             }
         }
     }
@@ -177,6 +166,28 @@ impl<'a> Table<'a> {
     pub(crate) fn share(&self, piece: &Piece) -> Interval {
         Interval::from_rounded(piece.weight, self.roundings.into()) / self.total
     }
+}
+
+fn piece_of_bin(bin: Bin, (least, most): (u64, u64)) -> Option<Piece> {
+    /// Below this all conversions are exact, and a mean is over two floats from its range's ends.
+    const SMALL: u64 = 1 << 50;
+    let others: u64 = bin.slots().checked_sub(1)?;
+    // Each slot holds what the others leave of the bin's bytes.
+    let rest = |each: u64| -> u64 { bin.bytes().saturating_sub(others.saturating_mul(each)) };
+    let (least, most): (u64, u64) = (least.max(rest(most)), most.min(rest(least)));
+    let weight: f64 = bin.slots() as f64;
+    if bin.bytes() < SMALL && bin.slots() < SMALL {
+        let range: Interval = Interval::between(least as f64, most as f64);
+        let mean: Interval = if least == most {
+            range
+        } else {
+            Interval::from_rounded(bin.bytes() as f64 / weight, 1)
+        };
+        return Some(Piece { weight, range, mean });
+    }
+    let range: Interval = Interval::from(least).hull(Interval::from(most));
+    let mean: Interval = Interval::from(bin.bytes()) / Interval::from(bin.slots());
+    Some(Piece { weight, range, mean: mean.intersect(range) })
 }
 
 fn check_shape<T: PartialOrd>(values: &[T], len: usize, beside: &'static str) -> Result<(), Error> {

@@ -1,10 +1,12 @@
 //! Buffers that dwarf the changes, against the closed form of a walk with steps of one unit.
 
+use fastrand::Rng;
 use qbound::link::{Independent, Link, Measure};
 use qbound::traffic::Distribution;
 use qbound::{Budget, Goal};
 
 use crate::oracle::{Case, ORACLE_ERROR};
+use crate::random::{check_laws, check_measures};
 use crate::{assert_holds, assert_tight, precision, solve};
 
 /// Slots of 0 or 2 bytes on a link that sends 1: the backlog is geometric, with ratio `up / down`.
@@ -92,4 +94,40 @@ fn a_direct_solve_is_exact_at_load_one() {
     let (bound, _) = solve(link, &traffic, Measure::Loss, Goal::TIGHTEST, 2000);
     assert_holds(bound, unit_walk(1, 1, 2000.0, Measure::Loss), ORACLE_ERROR, "loss");
     assert_tight(bound, 1.0001, "loss");
+}
+
+/// Narrow traffic, so that the buffer is large enough for the moments and the windows to matter.
+#[test]
+fn windows_and_moments_never_miss() {
+    for seed in 0..250 {
+        let rng = &mut Rng::with_seed(seed);
+        let case = Case { buffer: rng.u64(100..500), ..Case::random(rng, 4) };
+        let truth = case.solve::<f64>();
+        let histogram = case.binned(16, 2);
+        for traffic in [case.traffic(), histogram.distribution().unwrap()] {
+            let mut workspace = vec![0; Independent::words(rng.usize(..100))];
+            let mut job = Independent::new(
+                case.link(),
+                &traffic,
+                Measure::Length,
+                precision(1e-3),
+                &mut workspace,
+            );
+            for measure in [Measure::Delay, Measure::Full, Measure::Loss, Measure::Length] {
+                job.step(Budget::UNLIMITED);
+                check_measures(&job, &truth, &case);
+                check_laws(&job, &truth, &case, rng);
+                job.ask(measure, Goal::TIGHTEST);
+            }
+        }
+    }
+}
+
+#[test]
+fn the_backlog_in_a_huge_buffer_is_tight_off_any_lattice() {
+    let values: Vec<f64> = (0..100).map(|index| f64::from(index) * 1.1).collect();
+    let traffic = Distribution::from_weights(&values, &[1.0; 100]).unwrap();
+    let (bound, _) =
+        solve(Link::new(62.0, 1e9).unwrap(), &traffic, Measure::Delay, precision(0.02), 127);
+    assert_tight(bound, 1.02, "delay");
 }

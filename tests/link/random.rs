@@ -24,7 +24,7 @@ fn check(bound: Bound, truth: f64, what: impl std::fmt::Debug) {
     }
 }
 
-fn check_measures(job: &Independent, truth: &Truth<f64>, case: &Case) {
+pub fn check_measures(job: &Independent, truth: &Truth<f64>, case: &Case) {
     for &measure in Measure::ALL {
         match truth.measure(measure) {
             Some(value) => check(job.measure(measure), value, (measure, case)),
@@ -33,7 +33,7 @@ fn check_measures(job: &Independent, truth: &Truth<f64>, case: &Case) {
     }
 }
 
-fn check_laws(job: &Independent, truth: &Truth<f64>, case: &Case, rng: &mut Rng) {
+pub fn check_laws(job: &Independent, truth: &Truth<f64>, case: &Case, rng: &mut Rng) {
     let offset = [0.0, rng.f64()][rng.usize(..2)];
     let whole = rng.usize(..=truth.backlog.len());
     let bound = job.backlog_above(whole as f64 + offset).unwrap();
@@ -83,7 +83,7 @@ fn no_miss_in_any_workspace_from_full_or_binned_traffic() {
 }
 
 #[test]
-#[ignore = "takes a minute"]
+#[ignore = "takes half a minute"]
 fn no_miss_in_a_long_campaign() {
     campaign(3000..100_000);
 }
