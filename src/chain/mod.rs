@@ -50,5 +50,4 @@ pub use model::{Chain, Reward};
 pub use needs::Needs;
 pub use stationary::Stationary;
 pub use transient::Transient;
-#[allow(unused_imports, reason = "their users are not written yet")]
 pub(crate) use {model::Rewards, solver::StationarySolver, transient::TransientSolver};

@@ -1,12 +1,11 @@
-//! Direct solves of banded chains. One elimination serves three uses:
+//! Direct solves of banded chains. One elimination serves two uses:
 //!
 //! | Job | Gives | Keeps |
 //! |---|---|---|
 //! | [`Means`] | stationary means | `below + 1` rows |
-//! | [`Distribution`] | each stationary probability | every row |
 //! | [`Absorption`] | expected rewards until an exit | the rows wanted |
 //!
-//! All have relative accuracy, whatever the size of the result and however stiff the chain.
+//! Both have relative accuracy, whatever the size of the result and however stiff the chain.
 
 mod eliminate;
 mod layout;
@@ -18,8 +17,7 @@ mod wide;
 
 pub(crate) use layout::Band;
 pub(super) use means::Means;
-#[allow(unused_imports, reason = "their users are not written yet")]
-pub(crate) use substitute::{Absorption, Distribution};
+pub(crate) use substitute::Absorption;
 
 /// A banded chain with non-negative columns, its *sides*, beside the rates.
 pub(crate) trait System {

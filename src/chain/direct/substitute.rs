@@ -29,12 +29,11 @@ impl Substitution {
         Self { left: states, side: 1, at: 0, total: Total::ZERO }
     }
 
-    /// One piece of work. With a `root` it finds stationary weights, 1 at the root, from the rates
-    /// into each state. Without, it finds the sides' integrals from the rates out.
+    /// One piece of work.
     fn advance(
         &mut self,
         layout: &Layout,
-        root: Option<usize>,
+
         workspace: &mut [Word],
         budget: &mut Budget,
     ) -> Option<()> {
@@ -44,15 +43,11 @@ impl Substitution {
             budget.spend(1);
             return Some(());
         }
-        let transposed: bool = root.is_some();
-        let others: Range<usize> =
-            if transposed { layout.band.rows_into(state) } else { layout.band.columns_from(state) };
+        let others: Range<usize> = layout.band.columns_from(state);
         let first: usize = others.start + self.at;
         let count: usize = portion(others.end.saturating_sub(first), *budget);
         for other in first..first + count {
-            let (row, column): (usize, usize) =
-                if transposed { (other, state) } else { (state, other) };
-            let rate: Wide = layout.rate(workspace, row, column)?;
+            let rate: Wide = layout.rate(workspace, state, other)?;
             if !rate.is_zero() {
                 self.total.add(rate.times(layout.side(workspace, other, self.side)?));
             }
@@ -60,105 +55,12 @@ impl Substitution {
         budget.spend((count as u64 + 2) * WIDE_COST);
         self.at += count;
         if first + count >= others.end {
-            self.total.add(match root {
-                Some(root) if root == state => Wide::ONE,
-                Some(_) => Wide::ZERO,
-                None => layout.side(workspace, state, self.side)?,
-            });
+            self.total.add(layout.side(workspace, state, self.side)?);
             let value: Wide = self.total.value().times(layout.side(workspace, state, 0)?);
             layout.set_side(workspace, state, self.side, value)?;
             (self.side, self.at, self.total) = (self.side + 1, 0, Total::ZERO);
         }
         Some(())
-    }
-}
-
-fn grains_after_substitution(elimination: &Elimination) -> u64 {
-    let states: u64 = elimination.layout.band.states as u64;
-    elimination.grains.saturating_add(states.saturating_mul(GRAINS_PER_STATE))
-}
-
-/// The stationary distribution of a banded chain with one closed class.
-///
-/// Each probability errs by about `12 * states * below` roundings, relative to itself.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Distribution {
-    elimination: Elimination,
-    substitution: Substitution,
-    /// The last state of the closed class. It gets the weight 1.
-    root: Option<usize>,
-    weights: Total,
-    /// The inverse of the total weight, once all is done.
-    scale: Option<Wide>,
-}
-
-impl Distribution {
-    const fn layout(band: Band) -> Layout {
-        Layout { band, sides: 2, kept: band.states, format: Format::Float }
-    }
-
-    /// `states * (min(states, below + above + 1) + 4)`.
-    pub(crate) const fn words(band: Band) -> usize {
-        Self::layout(band).words()
-    }
-
-    pub(crate) const fn new(band: Band) -> Self {
-        Self {
-            elimination: Elimination::new(Self::layout(band)),
-            substitution: Substitution::new(band.states),
-            root: None,
-            weights: Total::ZERO,
-            scale: None,
-        }
-    }
-
-    /// Ends `Exhausted`, with nothing known, if the chain has several closed classes or needs
-    /// numbers below 2^-500,000.
-    pub(crate) fn step(
-        &mut self,
-        system: &dyn System,
-        workspace: &mut [Word],
-        budget: &mut Budget,
-    ) -> Result<Status, Error> {
-        while self.scale.is_none() {
-            match self.elimination.step(system, false, workspace, budget)? {
-                Event::Paused => return Ok(Status::Running),
-                Event::Restarted => self.root = None,
-                Event::Closed(state) if self.root.is_none() => self.root = Some(state),
-                Event::Closed(_) | Event::OutOfRange => self.scale = Some(Wide::ZERO),
-                Event::Finished if budget.is_spent() => return Ok(Status::Running),
-                Event::Finished => self.substitute(workspace, budget).ok_or(CHANGED)?,
-            }
-        }
-        Ok(if self.scale.is_some_and(Wide::is_zero) { Status::Exhausted } else { Status::Reached })
-    }
-
-    fn substitute(&mut self, workspace: &mut [Word], budget: &mut Budget) -> Option<()> {
-        let layout: &Layout = &self.elimination.layout;
-
-        let left: usize = self.substitution.left;
-        self.substitution.advance(layout, Some(self.root?), workspace, budget)?;
-        if self.substitution.left < left {
-            self.weights.add(layout.side(workspace, self.substitution.left, 1)?);
-        }
-        if self.substitution.left == 0 {
-            self.scale = Some(self.weights.value().inverse()?);
-        }
-        Some(())
-    }
-
-    /// The probability of `state`, which is `[0, 1]` until the goal is reached.
-    pub(crate) fn probability(&self, workspace: &[Word], state: usize) -> Interval {
-        let layout: &Layout = &self.elimination.layout;
-        match (self.scale, layout.side(workspace, state, 1)) {
-            (Some(scale), Some(weight)) if !scale.is_zero() && state < layout.band.states => {
-                // The weight and the total weight each carry the error.
-                let each: u64 = grains_after_substitution(&self.elimination);
-                let grains: u64 = each.saturating_mul(2).saturating_add(Total::GRAINS + 2);
-                weight.times(scale).enclose(grains).min(Interval::ONE)
-            }
-            _ => Interval::UNIT,
-        }
     }
 }
 
@@ -227,7 +129,7 @@ impl Absorption {
                 Event::Finished if budget.is_spent() => break,
                 Event::Finished => self
                     .substitution
-                    .advance(&self.elimination.layout, None, workspace, budget)
+                    .advance(&self.elimination.layout, workspace, budget)
                     .ok_or(CHANGED)?,
             }
         }
@@ -239,7 +141,8 @@ impl Absorption {
         let layout: &Layout = &self.elimination.layout;
         match layout.side(workspace, state, index.saturating_add(1)) {
             Some(value) if self.status == Status::Reached && self.solved().contains(&state) => {
-                value.enclose(grains_after_substitution(&self.elimination))
+                let substituted: u64 = (layout.band.states as u64).saturating_mul(GRAINS_PER_STATE);
+                value.enclose(self.elimination.grains.saturating_add(substituted))
             }
             _ => Interval::NON_NEGATIVE,
         }

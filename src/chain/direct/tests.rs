@@ -9,8 +9,8 @@ use num_traits::{One, Pow, Zero};
 
 use super::layout::Format;
 use super::wide::{F64_GRAINS, Total, Wide, grains_in};
-use super::{Absorption, Band, Distribution, System};
-use crate::{Budget, ErrorKind, Interval, Status};
+use super::{Absorption, Band, System};
+use crate::{Budget, ErrorKind, Interval};
 
 fn exact(value: f64) -> BigRational {
     BigRational::from_float(value).unwrap()
@@ -86,67 +86,6 @@ impl System for Rows {
     fn side(&self, index: usize, state: usize) -> f64 {
         if index == 0 { 1.0 } else { state as f64 }
     }
-}
-
-/// A reversible chain whose stationary weights are 2 to these `exponents`.
-fn reversible(rng: &mut fastrand::Rng, exponents: &[i32], reach: usize) -> Rows {
-    let mut rows = vec![vec![]; exponents.len()];
-    for high in 0..exponents.len() {
-        for low in high.saturating_sub(reach)..high {
-            let rate = 1.0 + rng.f64();
-            rows[low].push((high, rate * 2_f64.powi(exponents[high] - exponents[low])));
-            rows[high].push((low, rate));
-        }
-    }
-    Rows(rows)
-}
-
-#[test]
-fn each_probability_is_tight_even_when_rates_underflow() {
-    let mut rng = fastrand::Rng::with_seed(3);
-    for (slope, reach, precision) in
-        [(1, 39, 1e-11), (-20, 3, 1e-12), (330, 3, 1e-9), (-330, 3, 1e-9)]
-    {
-        let exponents: Vec<i32> = (0..40).map(|state| slope * state).collect();
-        let band = Band { states: 40, below: reach, above: reach };
-        let (system, mut job) = (reversible(&mut rng, &exponents, reach), Distribution::new(band));
-        let mut workspace = vec![u64::MAX; Distribution::words(band)];
-        while job
-            .step(&system, &mut workspace, &mut Budget::new(rng.u64(0..50)))
-            .unwrap()
-            .is_running()
-        {
-            assert_eq!(job.probability(&workspace, 0), Interval::UNIT);
-        }
-        let weights: Vec<BigRational> =
-            exponents.iter().map(|exponent| Pow::pow(exact(2.0), *exponent)).collect();
-        let total: BigRational = weights.iter().sum();
-        for (state, weight) in weights.iter().enumerate() {
-            let found = job.probability(&workspace, state);
-            assert!(
-                is_tight(found, &(weight / &total), precision),
-                "{found} at {state}, slope {slope}"
-            );
-        }
-    }
-}
-
-#[test]
-fn a_distribution_needs_one_closed_class_and_gives_the_rest_nothing() {
-    let band = Band { states: 4, below: 3, above: 3 };
-    let solve = |last_row: Vec<(usize, f64)>| {
-        let system = Rows(vec![vec![(1, 1.0)], vec![(2, 3.0)], vec![(1, 1.0)], last_row]);
-        let (mut job, mut workspace) =
-            (Distribution::new(band), vec![0; Distribution::words(band)]);
-        let status = job.step(&system, &mut workspace, &mut Budget::new(u64::MAX)).unwrap();
-        (status, [0, 1, 2, 3].map(|state| job.probability(&workspace, state)))
-    };
-    let (status, found) = solve(vec![(0, 1.0)]);
-    assert_eq!(status, Status::Reached);
-    for (found, truth) in found.into_iter().zip([0.0, 0.25, 0.75, 0.0]) {
-        assert!(is_tight(found, &exact(truth), 1e-13));
-    }
-    assert_eq!(solve(vec![]), (Status::Exhausted, [Interval::UNIT; 4]));
 }
 
 #[test]
