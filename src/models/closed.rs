@@ -18,7 +18,7 @@ use super::tandem::{Measure, Station, Tandem, capacity_of};
 use crate::chain::levels::Stability;
 use crate::interval::{Interval, round};
 
-/// Whether the loads alone settle the question.
+/// What the loads alone say of stability.
 pub(super) fn stability(tandem: &Tandem<'_>) -> Stability {
     let (source, _): (&PhaseType<'_>, usize) = potential::source(&tandem.arrivals, tandem.stations);
     let is_overloaded = |station: &Station<'_>| -> bool {
@@ -111,6 +111,10 @@ impl Prefix {
             Some(first) if tandem.is_blocking => line.first == 0 && !is_unlimited(first),
             _ => !line.measured().iter().all(is_unlimited),
         };
+        // No more can pass than the slowest station serves.
+        let slowest: f64 = (tandem.stations.iter())
+            .fold(0.0, |slowest: f64, each: &Station<'_>| slowest.max(each.service.mean().lo()));
+        let passing: Interval = Interval::ONE / Interval::point(slowest);
         let capacity: Option<usize> = capacity_of(line.measured());
         // A Markov bound on the level also holds for the measured part of it.
         let chance_of = |packets: u64| -> Interval {
@@ -140,9 +144,12 @@ impl Prefix {
                 let least: f64 = first.map_or(0.0, |first: &Station<'_>| first.service.mean().lo());
                 Interval::between(least, f64::INFINITY)
             }
+            Measure::Loss if may_drop && line.first == 0 && tandem.capacity().is_some() => {
+                Interval::between(round::sub_down(1.0, (passing / rate).hi()).max(0.0), 1.0)
+            }
             Measure::Loss => up_to(f64::from(may_drop)),
             Measure::Throughput if is_lossless => rate,
-            Measure::Throughput => up_to(rate.hi()),
+            Measure::Throughput => up_to(rate.hi().min(passing.hi())),
             Measure::Full => match first.and_then(|first: &Station<'_>| first.buffer) {
                 Some(packets) => chance_of(packets.into()),
                 None => Interval::ZERO,

@@ -81,9 +81,11 @@ impl<'a> Job<'a> {
 
     fn try_step(&mut self, mut budget: Budget) -> Result<Status, Error> {
         match &mut self.model {
-            Model::Crew(crew) => {
-                self.solver.step(Problem { chain: crew, weight: None }, self.workspace, &mut budget)
-            }
+            Model::Crew(crew) => self.solver.step(
+                &Problem { chain: crew, weight: None },
+                self.workspace,
+                &mut budget,
+            ),
             Model::Line(line, preparation) => {
                 while !matches!(preparation, Preparation::Done) {
                     if budget.is_spent() {
@@ -95,7 +97,7 @@ impl<'a> Job<'a> {
                 let value = |level: usize, state: usize| -> f64 { line.weight(level, state) };
                 let weight: Option<Weight<'_>> =
                     line.weight_range().map(|range: Interval| Weight { value: &value, range });
-                self.solver.step(Problem { chain: line, weight }, self.workspace, &mut budget)
+                self.solver.step(&Problem { chain: line, weight }, self.workspace, &mut budget)
             }
         }
     }

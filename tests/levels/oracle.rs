@@ -120,6 +120,15 @@ impl Table {
         Self { rows, rewards, growth, top, promise }
     }
 
+    /// Makes the transitions within a level up to 2^40 times faster or slower.
+    pub fn stiffen(&mut self, rng: &mut Rng) {
+        for (shift, _, rate) in self.rows.iter_mut().flatten().flatten() {
+            if *shift == Shift::Within && rng.bool() {
+                *rate *= 2_f64.powi(rng.i32(-40..=40));
+            }
+        }
+    }
+
     fn listed(&self, level: usize) -> usize {
         level.min(self.rows.len() - 1)
     }

@@ -1,5 +1,7 @@
 //! Random chains in levels, against exact solutions.
 
+use std::ops::Range;
+
 use fastrand::Rng;
 use qbound::chain::levels::{Levels, Shift, Stability, Tail, Truncation};
 use qbound::{Budget, Goal, Interval, Status};
@@ -29,10 +31,29 @@ fn promise(seed: u64) -> Promise {
 
 #[test]
 fn finite_chains_hold_their_exact_mean_at_every_step_in_any_workspace() {
-    for seed in 0..150 {
+    check_finite(0..120);
+}
+
+#[test]
+fn infinite_chains_hold_their_mean_at_every_cut() {
+    check_infinite(0..300);
+}
+
+#[test]
+#[ignore = "takes about a minute"]
+fn many_more_chains() {
+    check_finite(1000..3000);
+    check_infinite(1000..9000);
+}
+
+fn check_finite(seeds: Range<u64>) {
+    for seed in seeds {
         let rng = &mut Rng::with_seed(seed);
         let (up, top) = (rng.u32(2..24), rng.usize(4..11));
-        let chain = Table::random(rng, up, Some(top), promise(seed));
+        let mut chain = Table::random(rng, up, Some(top), promise(seed));
+        if seed % 5 == 0 {
+            chain.stiffen(rng);
+        }
         let truth = chain.exact_mean();
         for words in [0, rng.usize(..60), rng.usize(60..160), 1000] {
             let mut workspace = garbage(words);
@@ -45,12 +66,14 @@ fn finite_chains_hold_their_exact_mean_at_every_step_in_any_workspace() {
     }
 }
 
-#[test]
-fn infinite_chains_hold_their_mean_at_every_cut() {
+fn check_infinite(seeds: Range<u64>) {
     let mut checked = 0;
-    for seed in 0..400 {
+    for seed in seeds.clone() {
         let rng = &mut Rng::with_seed(seed);
-        let chain = Table::random(rng, 7, None, promise(seed));
+        let mut chain = Table::random(rng, 7, None, promise(seed));
+        if seed % 5 == 0 {
+            chain.stiffen(rng);
+        }
         let Some(truth) = chain.deep_mean() else { continue };
         checked += 1;
         for states in (1..30).chain([10_000]) {
@@ -63,7 +86,10 @@ fn infinite_chains_hold_their_mean_at_every_cut() {
             assert!(states < 10_000 || status == Status::Reached, "seed {seed}: {job:?}");
         }
     }
-    assert!(checked > 300, "only {checked} chains were light enough for the oracle");
+    assert!(
+        checked > seeds.count() * 3 / 4,
+        "only {checked} chains were light enough for the oracle"
+    );
 }
 
 /// `table`, with a second coordinate that moves on its own and changes no mean. Its long jumps

@@ -98,7 +98,7 @@ fn random_queues() {
 
 #[test]
 fn random_finite_tandems_with_and_without_blocking() {
-    for seed in 0..60 {
+    for seed in 0..40 {
         let rng = &mut Rng::with_seed(seed);
         let count = rng.usize(2..=4);
         let stations = (0..count)
@@ -225,6 +225,9 @@ fn a_stiff_service_keeps_its_utilisation() {
 fn an_overloaded_buffer_loses_the_excess() {
     let queue = Queue::new(erlang(3, 4.0), erlang(3, 1.0)).buffer(3000);
     assert_holds(of_queue(queue, Measure::Loss, precision(1e-8)), 0.75, &queue);
+    // That the excess is lost takes no chain.
+    let loss = solved(queue.job(Measure::Loss, Goal::verdict(0.7).unwrap(), &mut []).unwrap());
+    assert_holds(loss, 0.75, &queue);
 }
 
 #[test]

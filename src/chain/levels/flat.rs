@@ -11,7 +11,7 @@ use crate::work::Goal;
 ///
 /// The solvers go through the states in order, so `cursor` finds each one's level at once.
 pub(super) struct Flat<'a> {
-    pub(super) problem: Problem<'a>,
+    pub(super) problem: &'a Problem<'a>,
     pub(super) cut: &'a Level,
     pub(super) cursor: &'a Cell<Level>,
     pub(super) goal: Goal,

@@ -34,7 +34,7 @@ pub(super) enum Method {
 impl Method {
     /// The cheapest method that fits, among those whose bit is not set in `spent`.
     pub(super) fn choose(
-        problem: Problem<'_>,
+        problem: &Problem<'_>,
         extent: &Extent,
         spent: u8,
         words: usize,
@@ -131,7 +131,7 @@ pub(super) struct Round {
 
 impl Round {
     pub(super) fn new(
-        problem: Problem<'_>,
+        problem: &Problem<'_>,
         extent: &Extent,
         (tail, excursion): (Tail, Excursion),
         method: Method,
@@ -156,7 +156,7 @@ impl Round {
     #[inline(never)]
     pub(super) fn step(
         &mut self,
-        problem: Problem<'_>,
+        problem: &Problem<'_>,
         workspace: &mut [Word],
         budget: &mut Budget,
     ) -> Result<Progress, Error> {
@@ -175,7 +175,7 @@ impl Round {
 
     fn solve(
         &mut self,
-        problem: Problem<'_>,
+        problem: &Problem<'_>,
         workspace: &mut [Word],
         budget: &mut Budget,
     ) -> Result<Progress, Error> {
@@ -202,7 +202,7 @@ impl Round {
     #[inline(never)]
     fn read_row(
         &self,
-        problem: Problem<'_>,
+        problem: &Problem<'_>,
         mut reading: Reading,
         workspace: &mut [Word],
         budget: &mut Budget,

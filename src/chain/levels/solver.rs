@@ -149,7 +149,7 @@ impl LevelSolver {
     /// An error withdraws all that was concluded, and later steps repeat it.
     pub(crate) fn step(
         &mut self,
-        problem: Problem<'_>,
+        problem: &Problem<'_>,
         workspace: &mut [Word],
         budget: &mut Budget,
     ) -> Result<Status, Error> {
@@ -178,7 +178,7 @@ impl LevelSolver {
     /// frames do not add up.
     fn advance(
         &mut self,
-        problem: Problem<'_>,
+        problem: &Problem<'_>,
         workspace: &mut [Word],
         budget: &mut Budget,
     ) -> Result<(), Error> {
@@ -224,7 +224,7 @@ impl LevelSolver {
     }
 
     #[inline(never)]
-    fn believe_rewards(&mut self, problem: Problem<'_>) -> Result<(), Error> {
+    fn believe_rewards(&mut self, problem: &Problem<'_>) -> Result<(), Error> {
         let rewards: Interval = promise(problem.chain, 0)?.range(problem.chain.top());
         self.narrow(rewards / problem.weight_range());
         self.stage = Stage::Plan { states: 1, levels: usize::MAX };
@@ -310,7 +310,7 @@ impl LevelSolver {
     #[inline(never)]
     fn scan(
         &mut self,
-        problem: Problem<'_>,
+        problem: &Problem<'_>,
         words: usize,
         budget: &mut Budget,
     ) -> Result<(), Error> {
@@ -331,7 +331,7 @@ impl LevelSolver {
     #[inline(never)]
     fn begin_round(
         &mut self,
-        problem: Problem<'_>,
+        problem: &Problem<'_>,
         words: usize,
         budget: &mut Budget,
     ) -> Result<(), Error> {
@@ -359,7 +359,7 @@ impl LevelSolver {
     #[inline(never)]
     fn conclude(
         &mut self,
-        problem: Problem<'_>,
+        problem: &Problem<'_>,
         progress: Progress,
         method: Method,
         words: usize,
@@ -426,7 +426,7 @@ impl LevelSolver {
     #[inline(never)]
     fn whole(
         &mut self,
-        problem: Problem<'_>,
+        problem: &Problem<'_>,
         workspace: &mut [Word],
         budget: &mut Budget,
     ) -> Result<(), Error> {

@@ -156,7 +156,7 @@ impl Sweeps {
     #[inline(never)]
     pub(super) fn step(
         &mut self,
-        problem: Problem<'_>,
+        problem: &Problem<'_>,
         workspace: &mut [Word],
         budget: &mut Budget,
     ) -> Result<Event, Error> {
@@ -227,7 +227,7 @@ impl Sweeps {
     /// Gives `None` for a rate out of range, or a state that is never left.
     fn generated_row(
         &mut self,
-        problem: Problem<'_>,
+        problem: &Problem<'_>,
         memory: &mut Memory<'_>,
         budget: &mut Budget,
     ) -> Result<Option<Tally>, Error> {

@@ -64,7 +64,7 @@ impl<'a> Truncation<'a> {
     /// index is the level at fault. The mean goes back to `[0, inf]`, and later steps repeat the
     /// error.
     pub fn step(&mut self, mut budget: Budget) -> Result<Status, Error> {
-        self.solver.step(Problem { chain: self.chain, weight: None }, self.workspace, &mut budget)
+        self.solver.step(&Problem { chain: self.chain, weight: None }, self.workspace, &mut budget)
     }
 
     /// The bound so far.

@@ -53,7 +53,7 @@ impl Whole {
     #[inline(never)]
     pub(super) fn solve(
         &mut self,
-        problem: Problem<'_>,
+        problem: &Problem<'_>,
         goal: Goal,
         workspace: &mut [Word],
         budget: &mut Budget,
@@ -73,7 +73,7 @@ impl Whole {
     }
 
     #[inline(never)]
-    pub(super) fn mean(&self, problem: Problem<'_>) -> Interval {
+    pub(super) fn mean(&self, problem: &Problem<'_>) -> Interval {
         let [reward, weight]: [Interval; 2] = self.means;
         if problem.weight.is_some() { reward / weight } else { reward }
     }
