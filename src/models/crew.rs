@@ -63,20 +63,18 @@ impl<'a> Crew<'a> {
         crew
     }
 
-    /// The waiting units and the repair.
-    fn state(&self, level: usize, number: usize) -> (Places, Option<Repair>) {
-        let Some(waiting) = level.checked_sub(1) else { return (Places::default(), None) };
+    /// Writes the waiting units into an empty `waiting`, and gives the repair.
+    fn fill(&self, level: usize, number: usize, waiting: &mut Places) -> Option<Repair> {
         let (spread, mut digit): (u64, u64) = split(number as u64, self.phases);
-        let mut repair: Option<Repair> = None;
+        self.waiting.fill(level.checked_sub(1)?, spread, waiting);
         for (group, units) in self.groups.iter().enumerate() {
             let phases: u32 = units.repair.phases();
             let Some(later) = digit.checked_sub(phases.into()) else {
-                repair = Some(Repair { group, phase: reversed(digit as u32, phases) });
-                break;
+                return Some(Repair { group, phase: reversed(digit as u32, phases) });
             };
             digit = later;
         }
-        (self.waiting.places(waiting, spread), repair)
+        None
     }
 
     fn number(&self, waiting: &Places, repair: Repair) -> usize {
@@ -89,28 +87,15 @@ impl<'a> Crew<'a> {
         usize::try_from(number).unwrap_or(usize::MAX)
     }
 
-    /// Each group with the number of its units that work.
-    fn working(
-        &self,
-        waiting: Places,
-        repair: Option<Repair>,
-    ) -> impl Iterator<Item = (&Units<'a>, u32)> {
-        let groups = self.groups.iter().zip(waiting).enumerate();
-        groups.map(move |(group, (units, waiting)): (usize, (&'a Units<'a>, Place))| {
-            let in_repair: bool = repair.is_some_and(|repair: Repair| repair.group == group);
-            (units, units.count.saturating_sub(waiting.count).saturating_sub(in_repair.into()))
-        })
-    }
-
     /// The number of the state after a repair ends.
-    fn after_repair(&self, mut waiting: Places) -> usize {
-        let Some((group, next)) =
-            waiting.iter_mut().enumerate().find(|each: &(usize, &mut Place)| each.1.count > 0)
-        else {
-            return 0;
-        };
-        next.count -= 1;
-        self.number(&waiting, Repair { group, phase: 0 })
+    fn after_repair(&self, waiting: &mut Places) -> usize {
+        for (group, next) in waiting.iter_mut().enumerate() {
+            if next.count > 0 {
+                next.count -= 1;
+                return self.number(waiting, Repair { group, phase: 0 });
+            }
+        }
+        0
     }
 
     fn excursion(&self, level: usize) -> Option<Excursion> {
@@ -121,6 +106,13 @@ impl<'a> Crew<'a> {
         // No reward here grows with the height.
         Some(Excursion { time, height: f64::INFINITY, square: f64::INFINITY })
     }
+}
+
+/// The units of `group` that have not failed.
+fn working(group: usize, units: &Units<'_>, waiting: &Places, repair: Option<Repair>) -> u32 {
+    let waiting: u32 = waiting.get(group).map_or(0, |place: &Place| place.count);
+    let in_repair: bool = repair.is_some_and(|repair: Repair| repair.group == group);
+    units.count.saturating_sub(waiting).saturating_sub(in_repair.into())
 }
 
 impl Levels for Crew<'_> {
@@ -136,8 +128,10 @@ impl Levels for Crew<'_> {
     }
 
     fn transitions(&self, level: usize, number: usize, emit: &mut dyn FnMut(Shift, usize, f64)) {
-        let (waiting, repair): (Places, Option<Repair>) = self.state(level, number);
-        for (group, (units, working)) in self.working(waiting, repair).enumerate() {
+        let mut waiting: Places = Places::default();
+        let repair: Option<Repair> = self.fill(level, number, &mut waiting);
+        for (group, units) in self.groups.iter().enumerate() {
+            let working: u32 = working(group, units, &waiting, repair);
             let mut next: Places = waiting;
             if let Some(place) = next.get_mut(group).filter(|_: &&mut Place| repair.is_some()) {
                 place.count += 1;
@@ -152,13 +146,16 @@ impl Levels for Crew<'_> {
         let Some(units) = self.groups.get(group) else { return };
         let (advance, finish): (f64, f64) = units.repair.rates(phase);
         emit(Shift::Within, number.wrapping_sub(1), advance);
-        emit(Shift::Down, self.after_repair(waiting), finish);
+        emit(Shift::Down, self.after_repair(&mut waiting), finish);
     }
 
     fn reward(&self, level: usize, number: usize) -> f64 {
-        let (waiting, repair): (Places, Option<Repair>) = self.state(level, number);
-        let is_up: bool = (self.working(waiting, repair))
-            .all(|(units, working): (&Units<'_>, u32)| working >= units.needed);
+        let mut waiting: Places = Places::default();
+        let repair: Option<Repair> = self.fill(level, number, &mut waiting);
+        let is_up: bool =
+            self.groups.iter().enumerate().all(|(group, units): (usize, &Units<'_>)| {
+                working(group, units, &waiting, repair) >= units.needed
+            });
         match self.measure {
             Dependability::Availability => f64::from(is_up),
             Dependability::Unavailability => f64::from(!is_up),

@@ -9,7 +9,7 @@ use crate::chain::levels::{Levels, Shift, Tail};
 use crate::interval::{Interval, round};
 
 /// The phase of the next arrival, and what each station holds.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct State {
     arrival: u32,
     places: Places,
@@ -79,13 +79,12 @@ impl<'a> Line<'a> {
         self.first..if self.tandem.is_blocking { 1 } else { self.end }
     }
 
-    fn state(&self, level: usize, number: usize) -> State {
+    /// Writes into an empty `state`, which spares the stack a copy.
+    fn fill(&self, level: usize, number: usize, state: &mut State) {
         let phases: u32 = self.tandem.arrivals.phases();
         let (stations, arrival): (u64, u64) = split(number as u64, phases.into());
-        State {
-            arrival: reversed(arrival as u32, phases),
-            places: self.numbering.places(level, stations),
-        }
+        state.arrival = reversed(arrival as u32, phases);
+        self.numbering.fill(level, stations, &mut state.places);
     }
 
     fn emit(&self, level: usize, to: &State, rate: f64, emit: &mut dyn FnMut(Shift, usize, f64)) {
@@ -151,7 +150,8 @@ impl<'a> Line<'a> {
 
     /// The rate that the measure divides by, if it is a ratio.
     pub(super) fn weight(&self, level: usize, number: usize) -> f64 {
-        let state: State = self.state(level, number);
+        let mut state: State = State::default();
+        self.fill(level, number, &mut state);
         let is_refused: bool =
             self.measure == Measure::Delay && self.is_full(&state, self.entrance());
         if is_refused { 0.0 } else { self.offered(&state, self.entrance()) }
@@ -181,7 +181,8 @@ impl Levels for Line<'_> {
     }
 
     fn transitions(&self, level: usize, number: usize, emit: &mut dyn FnMut(Shift, usize, f64)) {
-        let state: State = self.state(level, number);
+        let mut state: State = State::default();
+        self.fill(level, number, &mut state);
         let (advance, finish): (f64, f64) = self.tandem.arrivals.rates(state.arrival);
         if advance > 0.0 {
             emit(Shift::Within, number.wrapping_sub(1), advance);
@@ -213,7 +214,8 @@ impl Levels for Line<'_> {
     }
 
     fn reward(&self, level: usize, number: usize) -> f64 {
-        let state: State = self.state(level, number);
+        let mut state: State = State::default();
+        self.fill(level, number, &mut state);
         let measured: &[Place] = state.places.get(self.first..self.end).unwrap_or_default();
         let length: u64 = measured.iter().map(|place: &Place| u64::from(place.count)).sum();
         match self.measure {

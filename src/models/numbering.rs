@@ -74,8 +74,7 @@ impl ByFirst {
         number
     }
 
-    fn places(&self, level: usize, mut number: u64) -> Places {
-        let mut places: Places = Places::default();
+    fn fill(&self, level: usize, mut number: u64, places: &mut Places) {
         for (index, (place, digit)) in
             places.iter_mut().zip(&self.digits).enumerate().take(self.stations)
         {
@@ -99,7 +98,6 @@ impl ByFirst {
                     rest + if is_blocked { later.saturating_sub(digit.blocking.into()) } else { 0 };
             }
         }
-        places
     }
 }
 
@@ -162,10 +160,11 @@ impl Numbering {
         }
     }
 
-    pub(super) fn places(&self, level: usize, number: u64) -> Places {
+    /// The inverse of [`Numbering::number`]. `places` must start out empty.
+    pub(super) fn fill(&self, level: usize, number: u64, places: &mut Places) {
         match self {
-            Self::ByFirst(by_first) => by_first.places(level, number),
-            Self::ByTotal(spread) => spread.places(level, number),
+            Self::ByFirst(by_first) => by_first.fill(level, number, places),
+            Self::ByTotal(spread) => spread.fill(level, number, places),
         }
     }
 }

@@ -141,8 +141,8 @@ impl Spread {
         number
     }
 
-    pub(super) fn places(&self, total: usize, mut number: u64) -> Places {
-        let mut places: Places = Places::default();
+    /// The inverse of [`Spread::number`]. `places` must start out empty.
+    pub(super) fn fill(&self, total: usize, mut number: u64, places: &mut Places) {
         let mut total: u64 = total as u64;
         for ((place, phases), rest) in
             places.iter_mut().zip(&self.phases).zip(&self.rests).take(self.places)
@@ -165,6 +165,5 @@ impl Spread {
                 Place { count: (total - after) as u32, phase: reversed(phase as u32, *phases) };
             total = after;
         }
-        places
     }
 }
