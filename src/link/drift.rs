@@ -249,7 +249,9 @@ impl Drift {
             spilled = spilled.intersect(side.claim(side.end(-first / odds)));
         }
         // What the mirrored walk spills is unused service, and the mean of `X` is lost on top.
-        (if self.mirrored { spilled - first } else { spilled }) * span
+        let lost: Interval = if self.mirrored { spilled - first } else { spilled };
+        // That is the loss of this table, which bounds the traffic's from one side only.
+        side.claim(side.end(lost * span))
     }
 }
 

@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod brackets;
 mod corners;
 mod histogram;
 mod large;
