@@ -196,7 +196,18 @@ fn a_link_with_independent_slots_is_sized_exactly() {
             let mut workspace = [0; words(8192)];
             let mut job =
                 LinkSizing::new(link, &traffic, limit, dial.unwrap(), &mut workspace).unwrap();
-            std::iter::repeat_with(|| job.step(Budget::new(100))).flatten().next().unwrap()
+            let mut last_seen = None;
+            loop {
+                let outcome = job.step(Budget::new(100));
+                let so_far = job.so_far().map(|(value, _)| value);
+                assert!(job.so_far().is_none_or(|(_, finding)| finding.bound().hi() <= limit));
+                assert!(so_far.is_some() || last_seen.is_none());
+                last_seen = so_far;
+                if let Some(outcome) = outcome {
+                    assert_eq!(so_far, outcome.value());
+                    break outcome;
+                }
+            }
         };
         assert_first(size(Dial::buffer(1.0, 20.0)), 0..=20, |b| meets(service, b));
         assert_first(size(Dial::service(1.0, 20.0)), 0..=20, |s| meets(s, buffer));

@@ -107,6 +107,14 @@ impl<'a> LinkSizing<'a> {
         self.outcome
     }
 
+    /// For a job stopped early: the best value so far that is proven to meet every target.
+    pub fn so_far(&self) -> Option<(f64, Finding)> {
+        match self.outcome {
+            Some(outcome) => Some((outcome.value()?, outcome.finding())),
+            None => self.search.certified(),
+        }
+    }
+
     fn solve(&mut self, link: Link, budget: &mut Budget) -> Option<Interval> {
         let goal: Goal = self.target.goal();
         let solver: &mut Solver =

@@ -132,6 +132,14 @@ impl<'a> NetworkSizing<'a> {
         }
         self.outcome
     }
+
+    /// For a job stopped early: the best value so far that is proven to meet every target.
+    pub fn so_far(&self) -> Option<(f64, Finding)> {
+        match self.outcome {
+            Some(outcome) => Some((outcome.value()?, outcome.finding())),
+            None => self.search.certified(),
+        }
+    }
 }
 
 /// The queue being sized, and its place in the network.

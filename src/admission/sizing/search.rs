@@ -82,6 +82,13 @@ impl Search {
         self.dial.value(self.position)
     }
 
+    /// The best value certified so far. Targets that do not steer are checked only at the end.
+    pub(super) fn certified(&self) -> Option<(f64, Finding)> {
+        let (position, finding): (u64, Finding) =
+            self.passed.filter(|_: &(u64, Finding)| !self.has_others)?;
+        Some((self.dial.value(position), finding))
+    }
+
     /// Whether a target with this trend is to be checked there.
     pub(super) const fn wants(&self, trend: Trend) -> bool {
         self.scans_left.is_some() || trend.steers()
