@@ -312,3 +312,43 @@ impl Walk {
         Some(Event::Swept(finding))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::link::grid::Window;
+    use crate::traffic::{Order, Side};
+
+    /// Spoils every direct solve in one row, and returns what the walk then proves of `full`.
+    fn full_despite_a_wrong_solve(side: Side, format: Format, row: usize) -> Interval {
+        let (link, table) =
+            (Link::new(1.0, 3.0).unwrap(), Table::counted(&[0, 2], &[1, 1]).unwrap());
+        let grid = Grid { cells: 3, width: 3.0, window: Window::Whole, format };
+        let mut workspace = [0; Vectors::words(3)];
+        let mut vectors = Vectors::new(&mut workspace, 0).unwrap();
+        let mut walk = Walk::new(Reading { order: Order::Strong, side }, grid, &table, None);
+        loop {
+            if matches!(walk.phase, Phase::Confine) {
+                let truth = (3 - row) as f64 / 4.0;
+                format.set(vectors.tail, row, truth * (1.0 - side.sign() * 1e-6)).unwrap();
+            }
+            let mut budget = Budget::SMALLEST;
+            if let Event::Solved(finding) =
+                walk.advance(link, &table, &mut vectors, &mut budget).unwrap()
+            {
+                assert!(walk.sweeps.is_some(), "the check let a wrong solve pass");
+                return finding.full;
+            }
+        }
+    }
+
+    #[test]
+    fn a_wrong_solve_is_refused_and_the_iteration_stands_in() {
+        for side in [Side::Lower, Side::Upper] {
+            for (format, row) in [(Format::Single, 0), (Format::Double, 1), (Format::Double, 2)] {
+                let full = full_despite_a_wrong_solve(side, format, row);
+                assert!(full.contains(0.25) && (side.end(full) - 0.25).abs() < 1e-4, "{full}");
+            }
+        }
+    }
+}

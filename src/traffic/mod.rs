@@ -1,4 +1,24 @@
 //! Descriptions and measurements of slotted traffic.
+//!
+//! | To | Use |
+//! |---|---|
+//! | describe the bytes in a slot, for a [link](crate::link) | [`Histogram`], [`Distribution`] |
+//! | bracket that with few values, or add up flows | [`Reduction`], [`Multiplex`] |
+//! | see what links lose on the series as it came | [`Meter`], [`Replay`] |
+//! | summarise a sample | [`Summary`] |
+//! | judge what it proves about its source | [`IndependenceTest`], [`ConfidenceBand`], [`ObservedLoss`] |
+//!
+//! ```
+//! use qbound::{link::Link, traffic::Histogram};
+//!
+//! let mut histogram = Histogram::<64>::new();
+//! for bytes in [1500, 0, 9000, 1500] {
+//!     histogram.record(bytes)?;
+//! }
+//! let loss = Link::new(6000.0, 2000.0)?.any_order_loss(&histogram.distribution()?);
+//! assert_eq!(loss.hi(), 0.25);
+//! # Ok::<(), qbound::Error>(())
+//! ```
 
 mod confidence;
 mod distribution;
