@@ -65,6 +65,11 @@ impl Measures {
         }
     }
 
+    /// Bytes lost per slot.
+    pub(super) const fn lost(&self) -> Interval {
+        self.lost
+    }
+
     pub(super) const fn get(&self, measure: Measure) -> Interval {
         match measure {
             Measure::Full => self.full,
