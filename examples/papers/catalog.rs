@@ -6,6 +6,8 @@ mod aggregations;
 mod bounds_quality;
 #[path = "case.rs"]
 pub mod case;
+#[path = "histograms.rs"]
+mod histograms;
 #[path = "networks.rs"]
 mod networks;
 #[path = "orders.rs"]
@@ -24,6 +26,7 @@ pub fn cases() -> Vec<Case> {
         aggregations::cases(),
         orders::cases(),
         tight_bounds::cases(),
+        histograms::cases(),
         queueing_notes::cases(),
     ];
     texts.into_iter().flatten().collect()

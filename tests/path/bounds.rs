@@ -112,11 +112,17 @@ fn the_tandem_counterexample_is_held() {
     let mut job = Tandem::new(&links, &traffic, Goal::TIGHTEST, &mut workspace).unwrap();
     job.ask(Scope::Link(1), Measure::Loss, Goal::precision(0.01).unwrap()).unwrap();
     assert_eq!(job.step(Budget::UNLIMITED), Status::Reached);
-    assert!(holds(job.bound().interval(), path.solve().measure(Scope::Link(1), Measure::Loss, 1.0)));
+    assert!(holds(
+        job.bound().interval(),
+        path.solve().measure(Scope::Link(1), Measure::Loss, 1.0)
+    ));
     job.ask(Scope::Link(1), Measure::Loss, Goal::precision(1e-8).unwrap()).unwrap();
     assert_eq!(job.step(Budget::UNLIMITED), Status::Reached);
     // The bound is now far narrower than the last of these digits.
-    assert_eq!([job.bound().lo(), job.bound().hi()].map(|end| format!("{end:.6}")), ["0.030820"; 2]);
+    assert_eq!(
+        [job.bound().lo(), job.bound().hi()].map(|end| format!("{end:.6}")),
+        ["0.030820"; 2]
+    );
 }
 
 #[test]

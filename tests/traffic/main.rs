@@ -4,6 +4,7 @@
 mod common;
 mod confidence;
 mod independence;
+mod links;
 mod multiplex;
 mod oracle;
 mod reduction;

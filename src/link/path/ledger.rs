@@ -52,7 +52,8 @@ impl<S: AsRef<[Word]>> Ledger<S> {
             |total_lost: Interval| -> Interval { (offered - total_lost).max(Interval::ZERO) };
         let throughput = |index: usize| -> Interval {
             let rates = links.iter().take(index + 1).map(Link::service);
-            passed(self.get(index, Item::TotalLost)).min(Interval::point(rates.fold(f64::MAX, f64::min)))
+            passed(self.get(index, Item::TotalLost))
+                .min(Interval::point(rates.fold(f64::MAX, f64::min)))
         };
         let delay = |(index, link): (usize, &Link)| -> Interval {
             let length: Interval = self.get(index, Item::Length);
