@@ -56,7 +56,7 @@ impl<T: Copy> Results<T> {
 }
 
 pub fn path(links: &[Link], traffic: &Distribution<'_>) -> Outcome<Results<Bound>> {
-    let mut workspace: Vec<Word> = vec![0; words(2 << 20)];
+    let mut workspace: Vec<Word> = vec![0; words(1 << 20)];
     let mut job: Tandem<'_> = Tandem::new(links, traffic, Goal::TIGHTEST, &mut workspace)?;
     // Every step leaves valid bounds, so a slow case may simply be cut off.
     job.step(Budget::new(20_000_000_000));

@@ -96,7 +96,7 @@ pub fn cases() -> Vec<Case> {
             "0.3933 ... 7.4730 Mb",
             classes_stand_at_the_printed_midpoints,
         ),
-        Case::number(SOURCE, "Example 1, mean of the histogram, Mb", "4.37", mawi_mean),
+        Case::number(SOURCE, "Example 1, mean slot of the trace, Mb", "4.37", mawi_mean),
         Case::fact(
             SOURCE,
             "Example 2, d2 below d1 in the strong order",
@@ -120,13 +120,9 @@ pub fn cases() -> Vec<Case> {
             let (proven, guess): (Interval, f64) = second_loss()?;
             Ok(guess >= proven.lo())
         })
-        .refuted("departures are not independent; the next row is a counterexample"),
-        Case::number(SOURCE, "3.3, loss at node 2 of the counterexample", "0.000205", || {
-            Ok(second_loss()?.0)
-        })
-        .differs(
-            "0.030820",
-            "slots of 0 or 10, rates 4 and 3, buffers 30 and 10; the method gives the first value",
+        .refuted(
+            "departures are not independent: with slots of 0 or 10, rates (4, 3) and buffers \
+             (30, 10), node 2 loses 0.030820 and the method says 0.000205",
         ),
         Case::unreplayable(SOURCE, "Figure 7, accuracy against bins", "curves", NO_MAWI),
         Case::unreplayable(SOURCE, "Figure 8, distribution of the backlog", "curves", NO_MAWI),

@@ -144,22 +144,18 @@ fn real_traffic_gets_tight_bounds() {
     let mut histogram = Histogram::<1024>::new();
     slots.iter().for_each(|&bytes| histogram.record(bytes).unwrap());
     let traffic = histogram.distribution().unwrap();
-    let links = [(12e3, 30e3), (11e3, 15e3), (10.3e3, 15e3)].map(|(s, b)| Link::new(s, b).unwrap());
-    for (count, kibibytes, most) in
-        [(2, 8, 9.0), (2, 64, 9.0), (2, 1024, 9.0), (3, 8, 90.0), (3, 64, 90.0), (3, 1024, 90.0)]
-    {
+    let links = [(12e3, 30e3), (10e3, 15e3), (8.5e3, 15e3)].map(|(s, b)| Link::new(s, b).unwrap());
+    let cases =
+        [(2, 8, 9.0), (2, 64, 9.0), (2, 512, 9.0), (3, 8, 90.0), (3, 64, 90.0), (3, 512, 90.0)];
+    for (count, kibibytes, most) in cases {
         let mut workspace = vec![0; qbound::words(kibibytes << 10)];
         let mut job =
             Tandem::new(&links[..count], &traffic, Goal::TIGHTEST, &mut workspace).unwrap();
-        let t = std::time::Instant::now();
         job.step(Budget::UNLIMITED);
         let last = job.measure(Scope::Link(count - 1), Measure::Loss).unwrap();
-        let ratios = [job.bound(), last].map(|bound| bound.hi() / bound.lo());
-        println!(
-            "{count} links, {kibibytes} KiB: hi/lo end to end and at the last link {ratios:.3?} {:?} {}",
-            t.elapsed(),
-            job.bound()
-        );
+        let delay = job.measure(Scope::EndToEnd, Measure::Delay).unwrap();
+        let ratios = [job.bound(), last, delay].map(|bound| bound.hi() / bound.lo());
+        println!("{count} links, {kibibytes} KiB: hi/lo of loss, last loss, delay {ratios:.2?}");
         assert!(ratios[0] <= most);
     }
 }

@@ -213,7 +213,7 @@ impl<'a> Approximation<'a> {
                 }
             }
             Stage::Fold { entry } if entry < mixed.len() => {
-                // An entry lands at or below its own place, so each place is cleared in time.
+                // Mass lands at or below its own place, so each place is cleared in time.
                 let mass: f64 = core::mem::take(mixed.get_mut(entry)?);
                 let (sent, left): (usize, usize) =
                     (entry.min(service), entry.saturating_sub(service));

@@ -17,9 +17,14 @@ pub(super) enum Item {
     TotalLost,
     TotalLength,
     AnyFull,
+    Loss,
+    Throughput,
+    Delay,
+    TotalLoss,
+    TotalDelay,
 }
 
-const ITEMS: usize = 6;
+const ITEMS: usize = Item::TotalDelay as usize + 1;
 pub(super) const WORDS_PER_LINK: usize = 2 * ITEMS;
 
 #[derive(Debug)]
@@ -40,43 +45,16 @@ impl<S: AsRef<[Word]>> Ledger<S> {
         index.checked_sub(1).map_or(Interval::ZERO, |index: usize| self.get(index, total))
     }
 
-    /// `last` is the last link of `scope`, and `offered` the mean of the traffic.
-    pub(super) fn measure(
-        &self,
-        links: &[Link],
-        offered: Interval,
-        (scope, last): (Scope, usize),
-        measure: Measure,
-    ) -> Interval {
-        let passed =
-            |total_lost: Interval| -> Interval { (offered - total_lost).max(Interval::ZERO) };
-        let throughput = |index: usize| -> Interval {
-            let rates = links.iter().take(index + 1).map(Link::service);
-            passed(self.get(index, Item::TotalLost))
-                .min(Interval::point(rates.fold(f64::MAX, f64::min)))
+    /// `last` is the last link of `scope`.
+    pub(super) fn measure(&self, scope: Scope, last: usize, measure: Measure) -> Interval {
+        let (own, total): (Item, Item) = match measure {
+            Measure::Loss => (Item::Loss, Item::TotalLoss),
+            Measure::Full => (Item::Full, Item::AnyFull),
+            Measure::Length => (Item::Length, Item::TotalLength),
+            Measure::Throughput => (Item::Throughput, Item::Throughput),
+            Measure::Delay => (Item::Delay, Item::TotalDelay),
         };
-        let delay = |(index, link): (usize, &Link)| -> Interval {
-            let length: Interval = self.get(index, Item::Length);
-            let longest: f64 = libm::ceil(div_up(link.buffer(), link.service()));
-            if length.hi() == 0.0 {
-                return Interval::ZERO;
-            }
-            (length / throughput(index)).intersect(Interval::between(0.0, longest))
-        };
-        let Some(link): Option<&Link> = links.get(last) else { return Interval::NON_NEGATIVE };
-        match (scope, measure) {
-            (_, Measure::Throughput) => throughput(last),
-            (Scope::Link(_), Measure::Loss) => {
-                loss(self.get(last, Item::Lost), passed(self.before(last, Item::TotalLost)))
-            }
-            (Scope::Link(_), Measure::Full) => self.get(last, Item::Full),
-            (Scope::Link(_), Measure::Length) => self.get(last, Item::Length),
-            (Scope::Link(_), Measure::Delay) => delay((last, link)),
-            (Scope::EndToEnd, Measure::Loss) => loss(self.get(last, Item::TotalLost), offered),
-            (Scope::EndToEnd, Measure::Full) => self.get(last, Item::AnyFull),
-            (Scope::EndToEnd, Measure::Length) => self.get(last, Item::TotalLength),
-            (Scope::EndToEnd, Measure::Delay) => links.iter().enumerate().map(delay).sum(),
-        }
+        self.get(last, if scope == Scope::EndToEnd { total } else { own })
     }
 }
 
@@ -89,15 +67,20 @@ impl Ledger<&mut [Word]> {
 
     /// Writes what holds for any traffic. A link with no buffer is always full.
     pub(super) fn open(&mut self, links: &[Link]) {
-        let mut any_full: Interval = Interval::UNIT;
+        let (mut any_full, mut slowest): (Interval, f64) = (Interval::UNIT, f64::INFINITY);
         for (index, link) in links.iter().enumerate() {
             let full: Interval = if link.buffer() == 0.0 { Interval::ONE } else { Interval::UNIT };
-            any_full = any_full.max(full);
-            self.set(index, Item::Lost, Interval::NON_NEGATIVE);
+            (any_full, slowest) = (any_full.max(full), slowest.min(link.service()));
+            for item in
+                [Item::Lost, Item::Delay, Item::TotalLost, Item::TotalLength, Item::TotalDelay]
+            {
+                self.set(index, item, Interval::NON_NEGATIVE);
+            }
+            self.set(index, Item::Loss, Interval::UNIT);
+            self.set(index, Item::TotalLoss, Interval::UNIT);
             self.set(index, Item::Length, Interval::between(0.0, link.buffer()));
+            self.set(index, Item::Throughput, Interval::between(0.0, slowest));
             self.set(index, Item::Full, full);
-            self.set(index, Item::TotalLost, Interval::NON_NEGATIVE);
-            self.set(index, Item::TotalLength, Interval::NON_NEGATIVE);
             self.set(index, Item::AnyFull, any_full);
         }
     }
@@ -140,5 +123,28 @@ impl Ledger<&mut [Word]> {
         let (before, full): (Interval, Interval) =
             (self.before(index, Item::AnyFull), self.get(index, Item::Full));
         self.narrow(index, Item::AnyFull, before.max(full).hull(before + full));
+    }
+
+    /// Narrows the measures that follow from one link's reconciled items.
+    pub(super) fn derive(&mut self, index: usize, link: Link, offered: Interval) {
+        let (total_lost, length): (Interval, Interval) =
+            (self.get(index, Item::TotalLost), self.get(index, Item::Length));
+        let inflow: Interval = index
+            .checked_sub(1)
+            .map_or(offered, |before: usize| self.get(before, Item::Throughput));
+        self.narrow(index, Item::Loss, loss(self.get(index, Item::Lost), inflow));
+        self.narrow(index, Item::TotalLoss, loss(total_lost, offered));
+        self.narrow(index, Item::Throughput, offered - total_lost);
+        // Little's law; and a byte waits only for the buffer ahead of it to be sent.
+        let longest: f64 = libm::ceil(div_up(link.buffer(), link.service()));
+        self.narrow(index, Item::Delay, Interval::between(0.0, longest));
+        let throughput: Interval = self.get(index, Item::Throughput);
+        self.narrow(
+            index,
+            Item::Delay,
+            if length.hi() == 0.0 { length } else { length / throughput },
+        );
+        let total: Interval = self.before(index, Item::TotalDelay) + self.get(index, Item::Delay);
+        self.narrow(index, Item::TotalDelay, total);
     }
 }

@@ -104,7 +104,9 @@ impl Planner {
             None => f64::from_bits(self.too_fine.to_bits().midpoint(self.finest.to_bits())),
             Some(tried) => {
                 let place: usize = 1 + (tried / DIVISIONS) as usize;
-                let Some(bottleneck) = route.bottlenecks().take(depth).nth(place) else {
+                let Some(bottleneck): Option<Bottleneck> =
+                    route.bottlenecks().take(depth).nth(place)
+                else {
                     return false;
                 };
                 let drift: f64 = bottleneck.rise().hi();

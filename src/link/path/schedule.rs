@@ -55,7 +55,7 @@ pub(super) struct Schedule {
     depth: usize,
     exact_depth: usize,
     task: Task,
-    /// The next link to reconcile after a finding. One past the last, the goal is checked.
+    /// The next chore of the review that follows a finding.
     review: Option<usize>,
     status: Status,
 }
@@ -90,7 +90,7 @@ impl Schedule {
         workspace: &mut [Word],
         budget: &mut Budget,
     ) -> Status {
-        let Some((ledger, workspace)) =
+        let Some((ledger, workspace)): Option<(&mut [Word], &mut [Word])> =
             workspace.split_at_mut_checked(links.len() * WORDS_PER_LINK)
         else {
             return Status::Exhausted;
@@ -100,31 +100,42 @@ impl Schedule {
             let route: Route<'_> = Route { links, slots: self.slots };
             match self.review {
                 None => self.work(route, traffic, question, &mut ledger, workspace, budget),
-                Some(index) if index < links.len() => {
-                    let bottleneck: Option<Bottleneck> =
-                        route.bottlenecks().find(|each: &Bottleneck| each.index == index);
-                    ledger.reconcile(index, bottleneck, traffic.mean());
-                    self.review = Some(index + 1);
+                Some(chore) => {
                     budget.spend(CHORE);
-                }
-                Some(_) => {
-                    let Question { scope, last, measure, goal }: Question = *question;
-                    let known: Interval =
-                        ledger.measure(links, traffic.mean(), (scope, last), measure);
-                    if goal.is_reached(known) {
-                        self.status = Status::Reached;
-                    } else if matches!(self.task, Task::Advance)
-                        && self.round > 0
-                        && known.is_within(FINEST)
-                    {
-                        self.status = Status::Exhausted;
-                    }
-                    self.review = None;
-                    budget.spend(CHORE);
+                    self.review = self.review(chore, route, traffic.mean(), question, &mut ledger);
                 }
             }
         }
         self.status
+    }
+
+    /// Spreads a finding through the ledger, in two chores a link, and then checks the goal. Gives
+    /// the next chore.
+    fn review(
+        &mut self,
+        chore: usize,
+        route: Route<'_>,
+        offered: Interval,
+        question: &Question,
+        ledger: &mut Ledger<&mut [Word]>,
+    ) -> Option<usize> {
+        let index: usize = chore / 2;
+        let Some(&link): Option<&Link> = route.links.get(index) else {
+            let known: Interval = ledger.measure(question.scope, question.last, question.measure);
+            if question.goal.is_reached(known) {
+                self.status = Status::Reached;
+            } else if known.is_within(FINEST) {
+                self.status = Status::Exhausted;
+            }
+            return None;
+        };
+        if chore.is_multiple_of(2) {
+            let is_here = |each: &Bottleneck| -> bool { each.index == index };
+            ledger.reconcile(index, route.bottlenecks().find(is_here), offered);
+        } else {
+            ledger.derive(index, link, offered);
+        }
+        Some(chore + 1)
     }
 
     fn work(

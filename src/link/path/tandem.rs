@@ -46,8 +46,8 @@ impl<'a> Tandem<'a> {
         links.saturating_mul(WORDS_PER_LINK).saturating_add(states.saturating_mul(2))
     }
 
-    /// A job that narrows the end-to-end loss until `goal` is reached. Every other measure narrows
-    /// along the way; [`ask`](Self::ask) sets the goal on one of them.
+    /// A job that narrows the end-to-end loss until `goal` is reached. The other measures narrow
+    /// along the way, some less; [`ask`](Self::ask) sets the goal on one of them.
     ///
     /// # Errors
     /// There are no links or more than [`MAX_LINKS`](Self::MAX_LINKS), or the workspace cannot even
@@ -61,7 +61,7 @@ impl<'a> Tandem<'a> {
         check_links(links)?;
         if workspace.len() < Self::words(links.len(), 0) {
             return Err(
-                Error::new(ErrorKind::TooShort, "workspace").rule("it needs 12 words a link")
+                Error::new(ErrorKind::TooShort, "workspace").rule("it needs 22 words a link")
             );
         }
         Ledger(&mut *workspace).open(links);
@@ -89,7 +89,7 @@ impl<'a> Tandem<'a> {
 
     /// The measure that was asked about. It only narrows.
     pub fn bound(&self) -> Bound {
-        self.read((self.question.scope, self.question.last), self.question.measure)
+        self.read(self.question.scope, self.question.last, self.question.measure)
     }
 
     /// Any measure, as far as it is known.
@@ -97,12 +97,11 @@ impl<'a> Tandem<'a> {
     /// # Errors
     /// There is no such link.
     pub fn measure(&self, scope: Scope, measure: Measure) -> Result<Bound, Error> {
-        Ok(self.read((scope, scope.last(self.links.len())?), measure))
+        Ok(self.read(scope, scope.last(self.links.len())?, measure))
     }
 
-    fn read(&self, scope: (Scope, usize), measure: Measure) -> Bound {
-        let interval: Interval =
-            Ledger(&*self.workspace).measure(self.links, self.traffic.mean(), scope, measure);
+    fn read(&self, scope: Scope, last: usize, measure: Measure) -> Bound {
+        let interval: Interval = Ledger(&*self.workspace).measure(scope, last, measure);
         Bound::new(interval, Assumption::IndependentSlots)
     }
 }
