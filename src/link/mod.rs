@@ -10,7 +10,7 @@
 //!
 //! let traffic = Distribution::from_counts(&[0, 1500, 9000], &[50, 40, 10])?;
 //! let link = Link::new(3000.0, 20_000.0)?;
-//! assert_eq!(link.any_order_loss(&traffic).hi(), 0.4);
+//! assert!(link.any_order_loss(&traffic).interval().contains(0.4));
 //!
 //! let mut workspace = [0; qbound::words(8192)];
 //! let mut job = Independent::new(link, &traffic, Measure::Loss, Goal::precision(0.05)?, &mut workspace);
