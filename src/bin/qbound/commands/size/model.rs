@@ -1,0 +1,151 @@
+//! Sizing one queue of a model.
+
+use anyhow::{Context, Result, bail, ensure};
+use qbound::admission;
+use qbound::admission::sizing::{NetworkSizing, Outcome};
+use qbound::network::Refinement;
+use qbound::queue::{Measure, Queue};
+use qbound::{Verdict, Word};
+use serde_json::json;
+
+use super::{Answer, Arguments, Find};
+use crate::input::Source;
+use crate::model::{Model, Subject, Target};
+use crate::output::{printable, suggestion};
+use crate::pace::STEP;
+use crate::plot;
+use crate::units::{self, show_number};
+
+/// How far the search goes by default: in packets, and in multiples of the rates in the model.
+const LARGEST_BUFFER: f64 = 1e6;
+const RATE_FACTOR: f64 = 1e3;
+const RATE_DIGITS: i32 = 4;
+
+pub fn run(arguments: &Arguments, source: Source, name: String) -> Result<Verdict> {
+    ensure!(
+        arguments.rate.is_none()
+            && arguments.buffer.is_none()
+            && arguments.max_loss.is_none()
+            && arguments.assume.is_none(),
+        "--rate, --buffer, --max-loss and --assume are for traces; a model states its own"
+    );
+    let mut model: Model = Model::from_source(source, arguments.read.encoding)
+        .with_context(|| format!("{name}, read as a model"))?;
+    ensure!(!model.targets.is_empty(), "{name}: it has no target to size for, such as max_loss");
+    let position: usize = chosen_queue(&model, arguments.queue.as_deref())?;
+    let queue: Queue = model.queues[position];
+    let find: Find = arguments.find.unwrap_or(Find::Buffer);
+
+    let (step, most): (Option<f64>, Option<f64>) = arguments.range(units::packets)?;
+    let offered: f64 = model.queues.iter().map(|queue: &Queue| queue.arrival().hi()).sum();
+    let (step, most): (f64, f64) = match find {
+        Find::Buffer => {
+            (step.unwrap_or(1.0), most.unwrap_or(LARGEST_BUFFER.max(queue.buffer().into())))
+        }
+        Find::Rate | Find::Headroom => (
+            step.unwrap_or_else(|| {
+                units::nearest(&units::last_place(&units::exact(queue.service()), RATE_DIGITS))
+            }),
+            most.unwrap_or(RATE_FACTOR * queue.service().max(offered)),
+        ),
+    };
+    let targets: Vec<admission::Target> = model
+        .targets
+        .iter()
+        .map(|target: &Target| library_target(&model, target))
+        .collect::<Result<_>>()?;
+    // The buffer that is sized may grow, and with it the memory that helps.
+    let useful: usize =
+        if find == Find::Buffer { usize::MAX } else { Refinement::words(model.network()?) };
+    let mut workspace: Vec<Word> = arguments.effort.workspace(useful)?;
+    let mut trial: Vec<Queue> = model.queues.clone();
+    let mut job: NetworkSizing<'_> = NetworkSizing::new(
+        model.network()?,
+        position,
+        &targets,
+        find.dial(step, most)?,
+        &mut trial,
+        &mut workspace,
+    )
+    .context("--step or --up-to")?;
+    let ended: Option<Outcome> = super::search(arguments.effort.deadline(), || job.step(STEP));
+    let outcome: Option<Outcome> = ended.or(job.so_far().map(super::found));
+
+    let unit: &str = if find == Find::Buffer { "packets" } else { "packets/s" };
+    let value: Option<f64> = outcome.and_then(|outcome: Outcome| outcome.value());
+    let subject: Option<Subject> = outcome.and_then(|outcome: Outcome| {
+        let index: usize = targets
+            .iter()
+            .position(|target: &admission::Target| *target == outcome.finding().target())?;
+        Some(model.targets[index].subject)
+    });
+    let answer: Answer = Answer {
+        find,
+        outcome,
+        was_stopped: ended.is_none(),
+        value: value.map(|value: f64| {
+            (
+                value,
+                format!(
+                    "{} {unit} at {}",
+                    show_number(value, 15),
+                    printable(&model.names[position])
+                ),
+            )
+        }),
+        unit,
+        range: format!(
+            "multiples of {} up to {} {unit}",
+            show_number(step, 15),
+            show_number(most, 4)
+        ),
+        target: subject.map_or_else(String::new, |subject: Subject| model.describe(subject)),
+        assumption: "Poisson arrivals and exponential service".into(),
+    };
+    answer.print(arguments.json, json!({"queue": model.names[position]}))?;
+
+    let (arrival, service, buffer): (f64, f64, u32) =
+        (queue.arrival().hi(), queue.service(), queue.buffer());
+    model.queues[position] = match (find, value) {
+        (_, None) => queue,
+        (Find::Buffer, Some(buffer)) => Queue::new(arrival, service, buffer as u32)?,
+        (Find::Rate, Some(service)) => Queue::new(arrival, service, buffer)?,
+        (Find::Headroom, Some(extra)) => Queue::new(arrival + extra, service, buffer)?,
+    };
+    arguments.plot.write(|kinds: &[plot::Kind]| {
+        plot::of_model(&model, Some(position), arguments.effort, kinds)
+    })?;
+    Ok(answer.verdict())
+}
+
+fn chosen_queue(model: &Model, name: Option<&str>) -> Result<usize> {
+    if let Some(name) = name {
+        return model.queue_named(name).context("--queue");
+    }
+    let mut with_targets: Vec<usize> = model
+        .targets
+        .iter()
+        .filter_map(|target: &Target| match target.subject {
+            Subject::Queue(queue, _) => Some(queue),
+            Subject::PathDelay(_) => None,
+        })
+        .collect();
+    with_targets.dedup();
+    match with_targets.as_slice() {
+        [only] => Ok(*only),
+        _ if model.queues.len() == 1 => Ok(0),
+        _ => bail!("--queue names the queue to size; {}", suggestion("", &model.names)),
+    }
+}
+
+fn library_target(model: &Model, target: &Target) -> Result<admission::Target> {
+    match target.subject {
+        Subject::Queue(queue, Measure::Loss) => admission::Target::loss(queue, target.limit),
+        Subject::Queue(queue, Measure::Full) => admission::Target::full(queue, target.limit),
+        Subject::Queue(queue, _) => admission::Target::delay(queue, target.limit),
+        Subject::PathDelay(path) => {
+            admission::Target::path_delay(&model.paths[path].queues, target.limit)
+        }
+    }
+    .with_context(|| model.describe(target.subject))
+}
