@@ -17,8 +17,10 @@ const EXPONENT_MASK: u64 = 0x7ff;
 const LOWEST_BIT_BIAS: i32 = 1075;
 
 /// Tests bits, because a float comparison is a library call on a chip without `f64` hardware.
+/// The halves are taken apart so that the optimiser does not turn the test back into that call.
 const fn is_zero(x: f64) -> bool {
-    x.to_bits() << 1 == 0
+    let bits: u64 = x.to_bits();
+    (bits as u32 | ((bits >> 32) as u32) << 1) == 0
 }
 
 /// `e` such that the spacing of floats at `x` is 2^e.
