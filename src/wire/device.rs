@@ -3,7 +3,7 @@
 use super::code;
 use super::codec::{self, Reader, Writer};
 use super::frame::CHUNK_BYTES;
-use super::image::{self, Record, Records};
+use super::image::{self, Record, Image};
 use super::served::Pass;
 use super::unit::{UNKNOWN_COMMAND, Unit};
 use crate::error::{Error, ErrorKind};
@@ -114,12 +114,12 @@ pub(super) fn save(units: &mut [Unit<'_>], records: &mut Writer<'_>) {
 }
 
 pub(super) fn restore(units: &mut [Unit<'_>], image: &[u8]) -> Result<(), Error> {
-    let records: Records<'_> = Records::open(image)?;
+    let records: Image<'_> = Image::open(image)?;
     restore_pass(units, records, Pass::Check)?;
     restore_pass(units, records, Pass::Load)
 }
 
-fn restore_pass(units: &mut [Unit<'_>], mut records: Records<'_>, pass: Pass) -> Result<(), Error> {
+fn restore_pass(units: &mut [Unit<'_>], mut records: Image<'_>, pass: Pass) -> Result<(), Error> {
     let mut next: Option<Record<'_>> = records.next()?;
     for (unit, number) in units.iter_mut().zip(0..=u8::MAX) {
         let own: Option<Record<'_>> = next.filter(|record: &Record<'_>| record.unit == number);

@@ -63,14 +63,14 @@ pub(super) fn save(room: &mut [u8], fill: impl FnOnce(&mut Writer<'_>)) -> Resul
     writer.finish().ok_or(Error::new(ErrorKind::TooShort, "room"))
 }
 
-/// The records of an intact image that are yet to be read.
+/// An intact image, read a record at a time.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Records<'a> {
+pub(super) struct Image<'a> {
     reader: Reader<'a>,
     last_unit: Option<u8>,
 }
 
-impl<'a> Records<'a> {
+impl<'a> Image<'a> {
     /// Opens the image at the start of `bytes`, which may be a whole page of flash.
     pub(super) fn open(bytes: &'a [u8]) -> Result<Self, Error> {
         const CUT_OFF: Error = Error::new(ErrorKind::TooShort, "image").rule("it is cut off");
@@ -122,17 +122,20 @@ impl<'a> Records<'a> {
 /// A saved flow table.
 pub(super) type Flows<'a, F> = List<'a, Admitted<F>>;
 
-/// Refuses flows that a table of `entries` would not have taken.
+/// Refuses flows that a table of `entries` would not have taken by the time `now`.
+#[inline(never)]
 pub(super) fn check_flows<F: Field + Copy>(
     flows: &Flows<'_, F>,
-    entries: usize,
-) -> Result<(), Error> {
+    entries: usize, now: u64) -> Result<(), Error> {
     if flows.len() > entries {
         return Err(Error::new(ErrorKind::Full, "flows"));
     }
     let mut later: Flows<'_, F> = flows.clone();
     while let Some(flow) = later.next() {
-        if later.clone().any(|other: Admitted<F>| other.id == flow.id) {
+        if flow.slot > now {
+ return Err(Error::new(ErrorKind::Inconsistent, "flows").rule("one was admitted after the last slot"));
+ }
+ if later.clone().any(|other: Admitted<F>| other.id == flow.id) {
             return Err(Error::new(ErrorKind::Duplicate, "id"));
         }
     }
@@ -140,6 +143,7 @@ pub(super) fn check_flows<F: Field + Copy>(
 }
 
 /// Makes a table of flows that [`check_flows`] has passed.
+#[inline(never)]
 pub(super) fn load_flows<F: Field + Copy>(
     mut flows: Flows<'_, F>,
     entries: &mut [FlowEntry<F>],

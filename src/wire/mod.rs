@@ -48,7 +48,7 @@ mod unit;
 #[cfg(feature = "std")]
 pub use client::{Client, Failure, Fault, Standing};
 pub use image::Downtime;
-pub use served::{ServedLink, ServedNetwork};
+pub use served::{ServedHistogram, ServedLink, ServedNetwork};
 pub use server::Server;
 pub use terms::{Flow, Kind, Outcome};
 pub use unit::Unit;

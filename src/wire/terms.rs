@@ -3,7 +3,7 @@
 use core::fmt;
 
 use super::codec::{Field, MALFORMED, Reader, Writer};
-use crate::admission::{Decision, PoissonFlow, TokenBucket};
+use crate::admission::{Decision, HistogramFlow, PoissonFlow, TokenBucket};
 use crate::error::{Error, ErrorKind};
 
 /// Which controller a [`Unit`](super::Unit) runs.
@@ -15,20 +15,21 @@ pub enum Kind {
     Link,
     /// A [`NetworkController`](crate::admission::NetworkController).
     Network,
-}
+/// A [`HistogramController`](crate::admission::HistogramController).
+Histogram, }
 
 impl Kind {
     pub(super) const fn tag(self) -> u8 {
         match self {
             Self::Link => 0,
-            Self::Network => 1,
+            Self::Network => 1, Self::Histogram => 2,
         }
     }
 
     pub(super) const fn from_tag(tag: u8) -> Option<Self> {
         match tag {
             0 => Some(Self::Link),
-            1 => Some(Self::Network),
+            1 => Some(Self::Network), 2 => Some(Self::Histogram),
             _ => None,
         }
     }
@@ -38,7 +39,7 @@ impl fmt::Display for Kind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
             Self::Link => "link",
-            Self::Network => "network",
+            Self::Network => "network", Self::Histogram => "histogram",
         })
     }
 }
@@ -47,11 +48,14 @@ impl fmt::Display for Kind {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
+#[expect(clippy::large_enum_variant, reason = "there is no heap to box it in")]
 pub enum Flow {
     /// For a [`Kind::Link`].
     Bucket(TokenBucket),
     /// For a [`Kind::Network`].
     Poisson(PoissonFlow),
+/// For a [`Kind::Histogram`].
+Histogram(HistogramFlow),
 }
 
 impl Flow {
@@ -61,7 +65,7 @@ impl Flow {
     pub(super) const fn kind(&self) -> Kind {
         match self {
             Self::Bucket(_) => Kind::Link,
-            Self::Poisson(_) => Kind::Network,
+            Self::Poisson(_) => Kind::Network, Self::Histogram(_) => Kind::Histogram,
         }
     }
 }
@@ -78,19 +82,21 @@ impl From<PoissonFlow> for Flow {
     }
 }
 
+impl From<HistogramFlow> for Flow { fn from(flow: HistogramFlow) -> Self { Self::Histogram(flow) } }
+
 impl Field for Flow {
     fn write(&self, writer: &mut Writer<'_>) {
         writer.put(&self.kind().tag());
         match self {
             Self::Bucket(flow) => flow.write(writer),
-            Self::Poisson(flow) => flow.write(writer),
+            Self::Poisson(flow) => flow.write(writer), Self::Histogram(flow) => flow.write(writer),
         }
     }
 
     fn read(reader: &mut Reader<'_>) -> Result<Self, Error> {
         match Kind::from_tag(reader.take()?).ok_or(Self::OTHER_KIND)? {
             Kind::Link => Field::read(reader).map(Self::Bucket),
-            Kind::Network => Field::read(reader).map(Self::Poisson),
+            Kind::Network => Field::read(reader).map(Self::Poisson), Kind::Histogram => Field::read(reader).map(Self::Histogram),
         }
     }
 }

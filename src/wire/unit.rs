@@ -3,7 +3,7 @@
 use super::code;
 use super::codec::{Field, List, Reader, Writer};
 use super::image::{self, Record};
-use super::served::{Pass, Served, ServedLink, ServedNetwork, UNCONFIGURED};
+use super::served::{Pass, Served, ServedHistogram, ServedLink, ServedNetwork, UNCONFIGURED};
 use super::terms::{Flow, Kind, Outcome};
 use crate::admission::{Decision, Finding, Reason};
 use crate::error::{Error, ErrorKind};
@@ -43,7 +43,10 @@ impl<'a> Unit<'a> {
         Self::new(network)
     }
 
-    const fn new(served: &'a mut dyn Served) -> Self {
+    /// A unit that admits histogram flows to a link with independent slots.
+pub const fn histogram(histogram: &'a mut ServedHistogram<'_>) -> Self { Self::new(histogram) }
+
+const fn new(served: &'a mut dyn Served) -> Self {
         Self { served, clock: None, latest: None, has_changed: false }
     }
 
@@ -66,7 +69,7 @@ impl<'a> Unit<'a> {
 
     /// The admitted flows and their numbers, oldest first.
     pub fn flows(&self) -> impl Iterator<Item = (u32, Flow)> + Clone {
-        (0..usize::MAX).map_while(|position: usize| self.clock.and(self.served.flow(position)))
+        self.ids().enumerate().map_while(|(position, id): (usize, u32)| Some((id, self.served.flow(position)?)))
     }
 
     pub(super) fn kind(&self) -> Kind {
@@ -82,8 +85,8 @@ impl<'a> Unit<'a> {
     }
 
     pub(super) fn step(&mut self, budget: Budget) {
-        let pending: Option<(u32, Flow)> = self.served.pending();
-        if let (Some(decision), Some((id, _))) = (self.served.step(budget), pending) {
+        let pending: Option<u32> = self.served.pending();
+        if let (Some(decision), Some(id)) = (self.served.step(budget), pending) {
             self.remember(id, decision);
         }
     }
@@ -124,11 +127,7 @@ impl<'a> Unit<'a> {
                 self.report(first, read_slots(fields, &mut room)?)?;
                 answer.put(&self.clock()?.next_slot);
             }
-            code::REQUEST => {
-                let (id, flow): (u32, Flow) = Field::read(&mut fields)?;
-                fields.end()?;
-                self.request(id, flow)?.write(answer);
-            }
+            code::REQUEST => self.request(fields)?.write(answer),
             code::POLL => self.poll(fields.take_last()?)?.write(answer),
             code::GIVE_UP => {
                 let id: u32 = fields.take_last()?;
@@ -167,7 +166,7 @@ impl<'a> Unit<'a> {
 
     fn configure(&mut self, mut fields: Reader<'_>) -> Result<(), Error> {
         self.expect(Kind::from_tag(fields.take()?))?;
-        if self.flows().next().is_some() {
+        if self.ids().next().is_some() {
             return Err(Error::new(ErrorKind::Busy, "unit")
                 .rule("release its flows, or reset it, before configuring it again"));
         }
@@ -193,17 +192,23 @@ impl<'a> Unit<'a> {
         Ok(())
     }
 
-    fn request(&mut self, id: u32, flow: Flow) -> Result<Outcome, Error> {
+    /// Not inlined, so that no other command has a flow on its stack.
+#[inline(never)]
+fn request(&mut self, mut fields: Reader<'_>) -> Result<Outcome, Error> {
+let id: u32 = fields.take()?;
+let flow: &Flow = &Flow::read(&mut fields)?;
+fields.end()?;
         let clock: Clock = self.clock()?;
         if flow.kind() != self.kind() {
             return Err(Flow::OTHER_KIND);
         }
-        if let Some(admitted) = self.admitted(id) {
+        if let Some(position) = self.position(id) {
             let clash: Error =
                 Error::new(ErrorKind::Duplicate, "id").rule("another flow has that number");
-            return if admitted == flow { Ok(Outcome::AlreadyAdmitted) } else { Err(clash) };
+            let is_same: bool = self.served.flow(position).as_ref() == Some(flow);
+return if is_same { Ok(Outcome::AlreadyAdmitted) } else { Err(clash) };
         }
-        if self.served.pending() == Some((id, flow)) {
+        if self.served.is_pending(id, flow) {
             return Ok(Outcome::Pending);
         }
         let decision: Option<Decision> = match self.served.unmeasured() {
@@ -219,16 +224,16 @@ impl<'a> Unit<'a> {
     fn poll(&self, id: u32) -> Result<Outcome, Error> {
         self.clock()?;
         match self.latest {
-            _ if self.is_pending(id) => Ok(Outcome::Pending),
+            _ if self.served.pending() == Some(id) => Ok(Outcome::Pending),
             Some((latest, decision)) if latest == id => Ok(Outcome::Decided(decision)),
-            _ if self.admitted(id).is_some() => Ok(Outcome::AlreadyAdmitted),
+            _ if self.position(id).is_some() => Ok(Outcome::AlreadyAdmitted),
             _ => Err(Error::new(ErrorKind::Unknown, "id")),
         }
     }
 
     fn give_up(&mut self, id: u32) -> Result<(), Error> {
         self.clock()?;
-        if self.is_pending(id)
+        if self.served.pending() == Some(id)
             && let Some(decision) = self.served.give_up()
         {
             self.remember(id, decision);
@@ -239,7 +244,7 @@ impl<'a> Unit<'a> {
     /// Whether the flow was in the table. An open request for it ends too, lest it be admitted later.
     fn release(&mut self, id: u32) -> Result<bool, Error> {
         self.give_up(id)?;
-        if self.admitted(id).is_none() {
+        if self.position(id).is_none() {
             return Ok(false);
         }
         self.served.release(id)?;
@@ -250,20 +255,23 @@ impl<'a> Unit<'a> {
 
     fn query(&mut self, answer: &mut Writer<'_>) -> Result<(), Error> {
         let clock: Clock = self.clock()?;
-        let pending: Option<u32> = self.served.pending().map(|(id, _): (u32, Flow)| id);
-        answer.put(&(self.flows().count() as u32, clock.next_slot, clock.is_paused, pending));
-        let finding: Option<Finding> =
-            if clock.is_paused { self.served.unmeasured() } else { self.served.status() };
+        let (obstacle, finding): (Option<Reason>, Option<Finding>) = if clock.is_paused {
+            (Some(Reason::Gap), self.served.unmeasured())
+        } else {
+            (self.served.obstacle(), self.served.status())
+        };
+        answer.put(&(self.ids().count() as u32, clock.next_slot, clock.is_paused));
+        answer.put(&(self.served.pending(), obstacle));
         finding.write(answer);
         Ok(())
     }
 
-    fn admitted(&self, id: u32) -> Option<Flow> {
-        self.flows().find_map(|(other, flow): (u32, Flow)| (other == id).then_some(flow))
+    fn ids(&self) -> impl Iterator<Item = u32> + Clone {
+        (0..usize::MAX).map_while(|position: usize| self.clock.and(self.served.id(position)))
     }
 
-    fn is_pending(&self, id: u32) -> bool {
-        self.served.pending().is_some_and(|(pending, _): (u32, Flow)| pending == id)
+    fn position(&self, id: u32) -> Option<usize> {
+        self.ids().position(|other: u32| other == id)
     }
 
     const fn remember(&mut self, id: u32, decision: Decision) {

@@ -1,12 +1,12 @@
 //! The link controller, saved and served.
 
 use super::{Pass, Served, UNCONFIGURED};
-use crate::admission::table::{Admitted, Table};
-use crate::admission::{Decision, Finding, FlowEntry, LinkController, Target, TokenBucket};
+use crate::admission::table::Table;
+use crate::admission::{Decision, Finding, FlowEntry, LinkController, Reason, Target, TokenBucket};
 use crate::error::{Error, ErrorKind};
 use crate::traffic::{Meter, ParkedMeter, SavedMeter, Window};
 use crate::wire::codec::{List, Reader, Writer};
-use crate::wire::image::{self, Downtime, Flows, Records};
+use crate::wire::image::{self, Downtime, Flows, Image};
 use crate::wire::terms::{Flow, Kind};
 use crate::work::Word;
 
@@ -37,7 +37,7 @@ impl LinkController<'_> {
     /// The image is damaged, cut off or for other settings, or its flows do not fit.
     pub fn restore(&mut self, image: &[u8], downtime: Downtime) -> Result<(), Error> {
         let entries: &mut [FlowEntry<TokenBucket>] = self.table.entries();
-        let saved: Saved<'_> = Saved::read(Records::only(image, Kind::Link)?, entries.len())?;
+        let saved: Saved<'_> = Saved::read(Image::only(image, Kind::Link)?, entries.len())?;
         if saved.target != self.target || !saved.meter.is_shaped_like(&self.meter) {
             return Err(image::OTHER_SETTINGS);
         }
@@ -74,11 +74,7 @@ impl<'a> Saved<'a> {
         let flows: Flows<'a, TokenBucket> = state.take_list()?;
         let meter: SavedMeter<List<'a, u64>> = SavedMeter::check(state.take_list()?)?;
         state.end()?;
-        image::check_flows(&flows, entries)?;
-        if flows.clone().any(|flow: Admitted<TokenBucket>| flow.slot > meter.now()) {
-            return Err(Error::new(ErrorKind::Inconsistent, "flows")
-                .rule("one was admitted after the last slot"));
-        }
+        image::check_flows(&flows, entries, meter.now())?;
         Ok(Self { target, flows, meter })
     }
 }
@@ -171,8 +167,12 @@ impl Served for ServedLink<'_> {
         Some(Finding::new(self.parked?.1, Meter::UNKNOWN_LOSS))
     }
 
-    fn begin(&mut self, id: u32, flow: Flow) -> Result<Option<Decision>, Error> {
-        let Flow::Bucket(flow) = flow else { return Err(Flow::OTHER_KIND) };
+    fn obstacle(&mut self) -> Option<Reason> {
+ self.with_controller(|link: &mut LinkController<'_>| Ok(link.obstacle())).ok()?
+ }
+
+ fn begin(&mut self, id: u32, flow: &Flow) -> Result<Option<Decision>, Error> {
+        let Flow::Bucket(flow) = *flow else { return Err(Flow::OTHER_KIND) };
         self.with_controller(|link: &mut LinkController<'_>| link.request(id, flow).map(Some))
     }
 
@@ -180,9 +180,12 @@ impl Served for ServedLink<'_> {
         self.with_controller(|link: &mut LinkController<'_>| link.release(id).map(drop))
     }
 
-    fn flow(&self, position: usize) -> Option<(u32, Flow)> {
-        let admitted: &Admitted<TokenBucket> = self.flows.get(position)?.admitted()?;
-        Some((admitted.id, admitted.flow.into()))
+    fn id(&self, position: usize) -> Option<u32> {
+        Some(self.flows.get(position)?.admitted()?.id)
+    }
+
+    fn flow(&self, position: usize) -> Option<Flow> {
+        Some(self.flows.get(position)?.admitted()?.flow.into())
     }
 
     fn status(&mut self) -> Option<Finding> {

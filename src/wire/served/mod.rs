@@ -1,8 +1,13 @@
 //! Controllers that a host configures, behind one interface. Firmware links only those it names.
 
+mod census;
+mod histogram;
 mod link;
 mod network;
 
+#[cfg(feature = "std")]
+pub(super) use census::read_histogram;
+pub use histogram::ServedHistogram;
 pub use link::ServedLink;
 pub use network::ServedNetwork;
 #[cfg(feature = "std")]
@@ -12,7 +17,7 @@ use core::fmt::Debug;
 
 use super::codec::{Reader, Writer};
 use super::terms::{Flow, Kind};
-use crate::admission::{Decision, Finding};
+use crate::admission::{Decision, Finding, Reason};
 use crate::error::{Error, ErrorKind};
 use crate::work::Budget;
 
@@ -50,17 +55,21 @@ pub(super) trait Served: Debug {
         None
     }
 
-    /// Decides a request, or opens it and returns `None`.
-    fn begin(&mut self, id: u32, flow: Flow) -> Result<Option<Decision>, Error>;
+    /// Why no flow would be admitted now, whatever its size.
+fn obstacle(&mut self) -> Option<Reason> { None }
+
+/// Decides a request, or opens it and returns `None`.
+    fn begin(&mut self, id: u32, flow: &Flow) -> Result<Option<Decision>, Error>;
     fn release(&mut self, id: u32) -> Result<(), Error>;
-    /// The admitted flow at `position`, counted from the oldest.
-    fn flow(&self, position: usize) -> Option<(u32, Flow)>;
+    /// The number of the admitted flow at `position`, counted from the oldest.
+fn id(&self, position: usize) -> Option<u32>;
+fn flow(&self, position: usize) -> Option<Flow>;
     /// How the targets stand. `None` while that is being worked out.
     fn status(&mut self) -> Option<Finding>;
 
-    fn pending(&self) -> Option<(u32, Flow)> {
-        None
-    }
+    fn pending(&self) -> Option<u32> { None }
+
+fn is_pending(&self, _id: u32, _flow: &Flow) -> bool { false }
 
     /// Whether [`step`](Self::step) has work to do.
     fn is_busy(&self) -> bool {

@@ -8,7 +8,7 @@ use crate::error::{Error, ErrorKind};
 use crate::network::{Network, Route};
 use crate::queue::Queue;
 use crate::wire::codec::{Field, List, Reader, Writer};
-use crate::wire::image::{self, Flows, Records};
+use crate::wire::image::{self, Flows, Image};
 use crate::wire::terms::{Flow, Kind};
 use crate::work::{Budget, Word};
 
@@ -33,7 +33,7 @@ impl NetworkController<'_> {
     /// # Errors
     /// The image is damaged, cut off or for other settings, or its flows do not fit.
     pub fn restore(&mut self, image: &[u8]) -> Result<(), Error> {
-        let mut state: Reader<'_> = Records::only(image, Kind::Network)?;
+        let mut state: Reader<'_> = Image::only(image, Kind::Network)?;
         let settings: Settings<'_> = Settings::read(&mut state)?;
         let site: &mut Site<'_> = &mut self.site;
         let given = |queue: Queue| -> (f64, f64, u32) {
@@ -74,7 +74,7 @@ fn read_flows(
 ) -> Result<Flows<'_, PoissonFlow>, Error> {
     let flows: Flows<'_, PoissonFlow> = rest.take_list()?;
     rest.end()?;
-    image::check_flows(&flows, entries)?;
+    image::check_flows(&flows, entries, 0)?;
     if flows.clone().any(|entry: Admitted<PoissonFlow>| entry.flow.queue() >= queues) {
         return Err(Error::new(ErrorKind::Unknown, "queue"));
     }
@@ -141,8 +141,7 @@ pub struct ServedNetwork<'a, const QUEUES: usize, const ROUTES: usize, const TAR
     flows: &'a mut [FlowEntry<PoissonFlow>],
     workspace: &'a mut [Word],
     inquiry: Inquiry,
-    /// How the targets stand with the admitted flows, once that is known.
-    status: Option<Finding>,
+    
     is_status_wanted: bool,
 }
 
@@ -158,7 +157,7 @@ impl<'a, const QUEUES: usize, const ROUTES: usize, const TARGETS: usize>
             flows,
             workspace,
             inquiry: Inquiry::NEW,
-            status: None,
+            
             is_status_wanted: false,
         }
     }
@@ -174,7 +173,18 @@ impl<'a, const QUEUES: usize, const ROUTES: usize, const TARGETS: usize>
         (&mut self.inquiry, site)
     }
 
-    /// Runs the constructor's checks on a draft, and returns the number of its queues.
+    /// Works on how the targets stand. A finished review answers at once until a flow changes.
+ fn review(&mut self, mut budget: Budget) -> Option<Finding> {
+ let (inquiry, mut site): (&mut Inquiry, Site<'_>) = self.parts();
+ let finding: Option<Finding> = match inquiry.pending() {
+ Some(_) => None,
+ None => inquiry.review(&mut site, &mut budget),
+ };
+ self.is_status_wanted = finding.is_none();
+ finding
+ }
+
+ /// Runs the constructor's checks on a draft, and returns the number of its queues.
     fn stage(&mut self, reader: &mut Reader<'_>) -> Result<usize, Error> {
         let settings: Settings<'_> = Settings::read(reader)?;
         let queues: &[Queue] = self.queues.stage(settings.queues, "queues")?;
@@ -188,7 +198,7 @@ impl<'a, const QUEUES: usize, const ROUTES: usize, const TARGETS: usize>
         self.queues.commit();
         self.routes.commit();
         self.targets.commit();
-        (self.status, self.is_status_wanted) = (None, false);
+        
         let (inquiry, mut site): (&mut Inquiry, Site<'_>) = self.parts();
         inquiry.reset(&mut site);
     }
@@ -223,49 +233,48 @@ impl<const QUEUES: usize, const ROUTES: usize, const TARGETS: usize> Served
         Ok(())
     }
 
-    fn begin(&mut self, id: u32, flow: Flow) -> Result<Option<Decision>, Error> {
-        let Flow::Poisson(flow) = flow else { return Err(Flow::OTHER_KIND) };
+    fn begin(&mut self, id: u32, flow: &Flow) -> Result<Option<Decision>, Error> {
+        let Flow::Poisson(flow) = *flow else { return Err(Flow::OTHER_KIND) };
         let (inquiry, mut site): (&mut Inquiry, Site<'_>) = self.parts();
         inquiry.begin(&mut site, id, flow).map(|()| None)
     }
 
     fn release(&mut self, id: u32) -> Result<(), Error> {
         let (inquiry, mut site): (&mut Inquiry, Site<'_>) = self.parts();
-        inquiry.release(&mut site, id)?;
-        self.status = None;
-        Ok(())
+        inquiry.release(&mut site, id).map(drop)
     }
 
-    fn flow(&self, position: usize) -> Option<(u32, Flow)> {
-        let admitted: &Admitted<PoissonFlow> = self.flows.get(position)?.admitted()?;
-        Some((admitted.id, admitted.flow.into()))
+    fn id(&self, position: usize) -> Option<u32> {
+        Some(self.flows.get(position)?.admitted()?.id)
+    }
+
+    fn flow(&self, position: usize) -> Option<Flow> {
+        Some(self.flows.get(position)?.admitted()?.flow.into())
     }
 
     fn status(&mut self) -> Option<Finding> {
-        self.is_status_wanted = self.status.is_none();
-        self.status
+        self.review(Budget::SMALLEST)
     }
 
-    fn pending(&self) -> Option<(u32, Flow)> {
-        self.inquiry.pending().map(|(id, flow): (u32, PoissonFlow)| (id, flow.into()))
+    fn pending(&self) -> Option<u32> {
+        Some(self.inquiry.pending()?.0)
+    }
+
+    fn is_pending(&self, id: u32, flow: &Flow) -> bool {
+        matches!(*flow, Flow::Poisson(flow) if self.inquiry.pending() == Some((id, flow)))
     }
 
     fn is_busy(&self) -> bool {
-        self.is_status_wanted || self.inquiry.pending().is_some()
+        self.is_status_wanted || self.pending().is_some()
     }
 
     fn step(&mut self, mut budget: Budget) -> Option<Decision> {
-        let (inquiry, mut site): (&mut Inquiry, Site<'_>) = self.parts();
-        if inquiry.pending().is_none() {
-            self.status = inquiry.review(&mut site, &mut budget);
-            self.is_status_wanted = self.status.is_none();
+        if self.pending().is_none() {
+            self.review(budget);
             return None;
         }
-        let decision: Decision = inquiry.step(&mut site, &mut budget)?;
-        if let Decision::Admitted(finding) = decision {
-            (self.status, self.is_status_wanted) = (Some(finding), false);
-        }
-        Some(decision)
+        let (inquiry, mut site): (&mut Inquiry, Site<'_>) = self.parts();
+        inquiry.step(&mut site, &mut budget)
     }
 
     fn give_up(&mut self) -> Option<Decision> {

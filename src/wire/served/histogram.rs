@@ -1,0 +1,255 @@
+//! The histogram controller, saved and served.
+
+use super::{Pass, Served, UNCONFIGURED, census};
+use crate::admission::histogram::{Hearing, Records};
+use crate::admission::table::{Admitted, Table};
+use crate::admission::{
+    Census, Decision, Finding, FlowEntry, HistogramController, HistogramFlow, Reason, Target,
+};
+use crate::answer::{Assumption, Bound};
+use crate::error::{Error, ErrorKind};
+use crate::interval::Interval;
+use crate::link::Link;
+use crate::wire::codec::{Reader, Writer};
+use crate::wire::image::{self, Downtime, Flows, Image};
+use crate::wire::terms::{Flow, Kind};
+use crate::work::{Budget, Word};
+
+impl HistogramController<'_> {
+    /// Writes the settings, the admitted flows and the census to the start of `room`, and returns
+    /// that part. An open request is left out. It takes at most 272 bytes a flow and 3,300 more.
+    ///
+    /// # Errors
+    /// `room` is too short.
+    pub fn save<'r>(&self, room: &'r mut [u8]) -> Result<&'r [u8], Error> {
+        let head: (u8, Kind, u64) = (0, Kind::Histogram, self.census().independence().slots());
+        image::save(room, |writer: &mut Writer<'_>| {
+            image::put_record(writer, head, |state: &mut Writer<'_>| {
+                write_state(&self.hearing, &self.records, state);
+            });
+        })
+    }
+
+    /// Takes on the flows and the census that a controller with the same link, window and target
+    /// saved, and drops an open request. Whether this one insists on independence does not change.
+    /// Bytes after the image are ignored.
+    ///
+    /// # Errors
+    /// The image is damaged, cut off or for other settings, or its flows do not fit.
+    pub fn restore(&mut self, image: &[u8], downtime: Downtime) -> Result<(), Error> {
+        let mut state: Reader<'_> = Image::only(image, Kind::Histogram)?;
+        let saved: Settings = Settings::read(&mut state)?;
+        if (saved.link, saved.window, saved.target)
+            != (self.hearing.link, self.census().window, self.hearing.target)
+        {
+            return Err(image::OTHER_SETTINGS);
+        }
+        let Records { census, table, .. }: &mut Records<'_> = &mut self.records;
+        for pass in [Pass::Check, Pass::Load] {
+            read_state(state, saved.window, census, table.entries(), pass)?;
+        }
+        self.hearing.reset();
+        if downtime == Downtime::Unmeasured {
+            self.observe_gap();
+        }
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Settings {
+    link: Link,
+    window: u32,
+    target: Target,
+    insists: bool,
+}
+
+impl Settings {
+    fn read(reader: &mut Reader<'_>) -> Result<Self, Error> {
+        Ok(Self {
+            link: Link::new(reader.take()?, reader.take()?)?,
+            window: reader.take()?,
+            target: Target::link_loss(reader.take()?)?,
+            insists: reader.take()?,
+        })
+    }
+
+    #[inline(never)]
+    fn apply(&self, place: &mut Option<Hearing>) -> Result<(), Error> {
+        place.insert(Hearing::new(self.link, self.target.limit())?).insists = self.insists;
+        Ok(())
+    }
+}
+
+fn write_state(hearing: &Hearing, records: &Records<'_>, writer: &mut Writer<'_>) {
+    let Hearing { link, target, insists, .. }: &Hearing = hearing;
+    writer.put(&(link.service(), link.buffer(), records.census.window, target.limit(), insists));
+    writer.put_list(records.table.iter().copied());
+    census::write(records.census, writer);
+}
+
+fn read_state(
+    mut state: Reader<'_>,
+    window: u32,
+    census: &mut Census,
+    entries: &mut [FlowEntry<HistogramFlow>],
+    pass: Pass,
+) -> Result<(), Error> {
+    let flows: Flows<'_, HistogramFlow> = state.take_list()?;
+    let generation: u64 = census::read(&mut state, window, census, pass)?;
+    state.end()?;
+    match pass {
+        Pass::Check => image::check_flows(&flows, entries.len(), generation),
+        Pass::Load => image::load_flows(flows, entries),
+    }
+}
+
+/// Memory for a [`HistogramController`] that a host will configure.
+#[derive(Debug)]
+pub struct ServedHistogram<'a> {
+    census: &'a mut Census,
+    flows: &'a mut [FlowEntry<HistogramFlow>],
+    workspace: &'a mut [Word],
+    hearing: Option<Hearing>,
+    is_status_wanted: bool,
+}
+
+impl<'a> ServedHistogram<'a> {
+    /// The arguments are as for [`HistogramController::new`], but the host chooses the window.
+    pub const fn new(
+        census: &'a mut Census,
+        flows: &'a mut [FlowEntry<HistogramFlow>],
+        workspace: &'a mut [Word],
+    ) -> Self {
+        Self { census, flows, workspace, hearing: None, is_status_wanted: false }
+    }
+
+    fn parts(&mut self) -> Result<(&mut Hearing, Records<'_>), Error> {
+        let table: Table<'_, HistogramFlow> = Table::resume(self.flows);
+        let records: Records<'_> = Records { census: self.census, table, workspace: self.workspace };
+        Ok((self.hearing.as_mut().ok_or(UNCONFIGURED)?, records))
+    }
+
+    fn review(&mut self, mut budget: Budget) -> Option<Finding> {
+        let (hearing, mut records): (&mut Hearing, Records<'_>) = self.parts().ok()?;
+        let finding: Option<Finding> = match hearing.pending() {
+            Some(_) => None,
+            None => hearing.review(&mut records, &mut budget),
+        };
+        self.is_status_wanted = finding.is_none();
+        finding
+    }
+}
+
+impl Served for ServedHistogram<'_> {
+    fn kind(&self) -> Kind {
+        Kind::Histogram
+    }
+
+    fn configure(&mut self, mut fields: Reader<'_>) -> Result<(), Error> {
+        let settings: Settings = Settings::read(&mut fields)?;
+        fields.end()?;
+        settings.apply(&mut self.hearing)?;
+        self.census.reset(settings.window);
+        self.flows.fill(FlowEntry::EMPTY);
+        Ok(())
+    }
+
+    fn save(&mut self, writer: &mut Writer<'_>) {
+        match self.parts() {
+            Ok((hearing, records)) => write_state(hearing, &records, writer),
+            Err(_) => writer.fail(),
+        }
+    }
+
+    fn restore(&mut self, mut state: Reader<'_>, pass: Pass) -> Result<(), Error> {
+        let settings: Settings = Settings::read(&mut state)?;
+        read_state(state, settings.window, self.census, self.flows, pass)?;
+        if pass == Pass::Load { settings.apply(&mut self.hearing) } else { Ok(()) }
+    }
+
+    fn check_slots(&mut self, slots: &[u64]) -> Result<(), Error> {
+        let counted: Option<u64> = self.census.histograms.iter().map(|window| window.bytes()).max();
+        counted
+            .and_then(|counted: u64| slots.iter().copied().try_fold(counted, u64::checked_add))
+            .map(drop)
+            .ok_or(Error::new(ErrorKind::TooLarge, "bytes").rule("a window holds less than 2^64"))
+    }
+
+    fn observe(&mut self, follows_gap: bool, slots: &[u64]) -> Result<(), Error> {
+        let (hearing, mut records): (&mut Hearing, Records<'_>) = self.parts()?;
+        if follows_gap {
+            hearing.observe_gap(&mut records);
+        }
+        slots.iter().try_for_each(|bytes: &u64| hearing.observe(&mut records, *bytes))
+    }
+
+    fn unmeasured(&self) -> Option<Finding> {
+        let unknown: Bound = Bound::new(Interval::UNIT, Assumption::IndependentSlots);
+        let target: Target = self.hearing.as_ref()?.target;
+        (self.census.window > 0).then(|| Finding::new(target, unknown))
+    }
+
+    fn obstacle(&mut self) -> Option<Reason> {
+        self.hearing.as_ref()?.obstacle(self.census)
+    }
+
+    fn begin(&mut self, id: u32, flow: &Flow) -> Result<Option<Decision>, Error> {
+        let Flow::Histogram(flow) = flow else { return Err(Flow::OTHER_KIND) };
+        let (hearing, records): (&mut Hearing, Records<'_>) = self.parts()?;
+        hearing.begin(&records, id, flow).map(|()| None)
+    }
+
+    fn release(&mut self, id: u32) -> Result<(), Error> {
+        let (hearing, mut records): (&mut Hearing, Records<'_>) = self.parts()?;
+        hearing.release(&mut records, id).map(drop)
+    }
+
+    fn id(&self, position: usize) -> Option<u32> {
+        Some(self.flows.get(position)?.admitted()?.id)
+    }
+
+    fn flow(&self, position: usize) -> Option<Flow> {
+        let admitted: &Admitted<HistogramFlow> = self.flows.get(position)?.admitted()?;
+        Some(admitted.flow.into())
+    }
+
+    fn status(&mut self) -> Option<Finding> {
+        self.review(Budget::SMALLEST)
+    }
+
+    fn pending(&self) -> Option<u32> {
+        Some(self.hearing.as_ref()?.pending()?.0)
+    }
+
+    fn is_pending(&self, id: u32, flow: &Flow) -> bool {
+        let pending: Option<(u32, &HistogramFlow)> = self.hearing.as_ref().and_then(Hearing::pending);
+        matches!(flow, Flow::Histogram(flow) if pending == Some((id, flow)))
+    }
+
+    fn is_busy(&self) -> bool {
+        self.is_status_wanted || self.pending().is_some()
+    }
+
+    fn step(&mut self, mut budget: Budget) -> Option<Decision> {
+        if self.pending().is_none() {
+            self.review(budget);
+            return None;
+        }
+        let (hearing, mut records): (&mut Hearing, Records<'_>) = self.parts().ok()?;
+        hearing.step(&mut records, &mut budget)
+    }
+
+    fn give_up(&mut self) -> Option<Decision> {
+        let (hearing, mut records): (&mut Hearing, Records<'_>) = self.parts().ok()?;
+        hearing.give_up(&mut records)
+    }
+
+    fn histogram(&mut self, writer: &mut Writer<'_>) -> Result<(), Error> {
+        writer.put(&self.census.histogram().is_some());
+        if let Some(whole) = self.census.histogram() {
+            census::write_histogram(whole, writer);
+        }
+        Ok(())
+    }
+}
