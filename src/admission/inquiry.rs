@@ -81,6 +81,7 @@ impl Inquiry {
     }
 
     /// Starts again on a site whose network or flows were replaced. An open request is dropped.
+    #[cfg(feature = "wire")]
     pub(crate) fn reset(&mut self, site: &mut Site<'_>) {
         self.pending = None;
         for queue in 0..site.queues.len() {

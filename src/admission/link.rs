@@ -104,12 +104,9 @@ impl<'a> LinkController<'a> {
     pub fn request(&mut self, id: u32, flow: TokenBucket) -> Result<Decision, Error> {
         self.table.vacancy(id)?;
         let finding: Finding = self.finding(flow.added_to(self.unseen()));
-        let decision: Decision = if self.meter.is_whole() {
-            Decision::on(finding)
-        } else if self.meter.has_gap() {
-            Decision::refused(Reason::Gap, finding)
-        } else {
-            Decision::refused(Reason::WarmingUp, finding)
+        let decision: Decision = match self.obstacle() {
+            None => Decision::on(finding),
+            Some(reason) => Decision::refused(reason, finding),
         };
         if decision.is_admitted() {
             self.table.insert(Admitted { id, slot: self.meter.now(), flow })?;
@@ -142,6 +139,17 @@ impl<'a> LinkController<'a> {
 
     pub(crate) const fn target(&self) -> &Target {
         &self.target
+    }
+
+    /// Why no flow would be admitted now, whatever its size.
+    pub(crate) const fn obstacle(&self) -> Option<Reason> {
+        if self.meter.is_whole() {
+            None
+        } else if self.meter.has_gap() {
+            Some(Reason::Gap)
+        } else {
+            Some(Reason::WarmingUp)
+        }
     }
 
     /// The buckets that the window cannot speak for.

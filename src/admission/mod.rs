@@ -31,7 +31,7 @@
 //! | [`NetworkController`] | [`PoissonFlow`] | Poisson network |
 
 mod decision;
-mod histogram;
+pub(crate) mod histogram;
 pub(crate) mod inquiry;
 mod link;
 mod network;

@@ -82,6 +82,15 @@ impl<const BINS: usize> Histogram<BINS> {
     }
 }
 
+#[cfg(feature = "wire")]
+impl<const BINS: usize> Histogram<BINS> {
+    pub(crate) const fn copy_from(&mut self, other: &HistogramIn<&[Bin; BINS]>) {
+        self.bins = *other.bins;
+        (self.total, self.peak) = (other.total, other.peak);
+        (self.shift, self.most_shift) = (other.shift, other.most_shift);
+    }
+}
+
 impl<const BINS: usize> Default for Histogram<BINS> {
     fn default() -> Self {
         Self::new()

@@ -3,7 +3,7 @@
 use super::code;
 use super::codec::{self, Reader, Writer};
 use super::frame::CHUNK_BYTES;
-use super::image::{self, Record, Image};
+use super::image::{self, Image, Record};
 use super::served::Pass;
 use super::unit::{UNKNOWN_COMMAND, Unit};
 use crate::error::{Error, ErrorKind};

@@ -2,7 +2,9 @@
 
 use super::codec::{Field, MALFORMED, Reader, Writer};
 use crate::admission::table::Admitted;
-use crate::admission::{Decision, Finding, HistogramFlow, PoissonFlow, Reason, Target, TokenBucket};
+use crate::admission::{
+    Decision, Finding, HistogramFlow, PoissonFlow, Reason, Target, TokenBucket,
+};
 use crate::answer::{Assumption, Bound};
 use crate::error::{Error, ErrorKind};
 use crate::interval::Interval;
@@ -103,22 +105,24 @@ impl Field for PoissonFlow {
 }
 
 impl Field for HistogramFlow {
-fn write(&self, writer: &mut Writer<'_>) {
-writer.put(&(self.values().len() as u32));
-self.values().iter().zip(self.weights()).for_each(|pair: (&f64, &f64)| writer.put(&pair));
-}
+    fn write(&self, writer: &mut Writer<'_>) {
+        writer.put(&(self.values().len() as u32));
+        self.values().iter().zip(self.weights()).for_each(|pair: (&f64, &f64)| writer.put(&pair));
+    }
 
-fn read(reader: &mut Reader<'_>) -> Result<Self, Error> {
-let count: usize = reader.take::<u32>()? as usize;
-let [values, weights]: &mut [[f64; Self::MAX_VALUES]; 2] = &mut [[0.0; Self::MAX_VALUES]; 2];
-let (Some(values), Some(weights)) = (values.get_mut(..count), weights.get_mut(..count)) else {
-return Err(Error::new(ErrorKind::TooLarge, "values"));
-};
-for (value, weight) in values.iter_mut().zip(weights.iter_mut()) {
-(*value, *weight) = reader.take()?;
-}
-Self::new(values, weights)
-}
+    fn read(reader: &mut Reader<'_>) -> Result<Self, Error> {
+        let count: usize = reader.take::<u32>()? as usize;
+        let [values, weights]: &mut [[f64; Self::MAX_VALUES]; 2] =
+            &mut [[0.0; Self::MAX_VALUES]; 2];
+        let (Some(values), Some(weights)) = (values.get_mut(..count), weights.get_mut(..count))
+        else {
+            return Err(Error::new(ErrorKind::TooLarge, "values"));
+        };
+        for (value, weight) in values.iter_mut().zip(weights.iter_mut()) {
+            (*value, *weight) = reader.take()?;
+        }
+        Self::new(values, weights)
+    }
 }
 
 impl<F: Field> Field for Admitted<F> {

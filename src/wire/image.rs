@@ -126,16 +126,19 @@ pub(super) type Flows<'a, F> = List<'a, Admitted<F>>;
 #[inline(never)]
 pub(super) fn check_flows<F: Field + Copy>(
     flows: &Flows<'_, F>,
-    entries: usize, now: u64) -> Result<(), Error> {
+    entries: usize,
+    now: u64,
+) -> Result<(), Error> {
     if flows.len() > entries {
         return Err(Error::new(ErrorKind::Full, "flows"));
     }
     let mut later: Flows<'_, F> = flows.clone();
     while let Some(flow) = later.next() {
         if flow.slot > now {
- return Err(Error::new(ErrorKind::Inconsistent, "flows").rule("one was admitted after the last slot"));
- }
- if later.clone().any(|other: Admitted<F>| other.id == flow.id) {
+            return Err(Error::new(ErrorKind::Inconsistent, "flows")
+                .rule("one was admitted after the last slot"));
+        }
+        if later.clone().any(|other: Admitted<F>| other.id == flow.id) {
             return Err(Error::new(ErrorKind::Duplicate, "id"));
         }
     }

@@ -15,21 +15,24 @@ pub enum Kind {
     Link,
     /// A [`NetworkController`](crate::admission::NetworkController).
     Network,
-/// A [`HistogramController`](crate::admission::HistogramController).
-Histogram, }
+    /// A [`HistogramController`](crate::admission::HistogramController).
+    Histogram,
+}
 
 impl Kind {
     pub(super) const fn tag(self) -> u8 {
         match self {
             Self::Link => 0,
-            Self::Network => 1, Self::Histogram => 2,
+            Self::Network => 1,
+            Self::Histogram => 2,
         }
     }
 
     pub(super) const fn from_tag(tag: u8) -> Option<Self> {
         match tag {
             0 => Some(Self::Link),
-            1 => Some(Self::Network), 2 => Some(Self::Histogram),
+            1 => Some(Self::Network),
+            2 => Some(Self::Histogram),
             _ => None,
         }
     }
@@ -39,7 +42,8 @@ impl fmt::Display for Kind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
             Self::Link => "link",
-            Self::Network => "network", Self::Histogram => "histogram",
+            Self::Network => "network",
+            Self::Histogram => "histogram",
         })
     }
 }
@@ -54,8 +58,8 @@ pub enum Flow {
     Bucket(TokenBucket),
     /// For a [`Kind::Network`].
     Poisson(PoissonFlow),
-/// For a [`Kind::Histogram`].
-Histogram(HistogramFlow),
+    /// For a [`Kind::Histogram`].
+    Histogram(HistogramFlow),
 }
 
 impl Flow {
@@ -65,7 +69,8 @@ impl Flow {
     pub(super) const fn kind(&self) -> Kind {
         match self {
             Self::Bucket(_) => Kind::Link,
-            Self::Poisson(_) => Kind::Network, Self::Histogram(_) => Kind::Histogram,
+            Self::Poisson(_) => Kind::Network,
+            Self::Histogram(_) => Kind::Histogram,
         }
     }
 }
@@ -82,21 +87,27 @@ impl From<PoissonFlow> for Flow {
     }
 }
 
-impl From<HistogramFlow> for Flow { fn from(flow: HistogramFlow) -> Self { Self::Histogram(flow) } }
+impl From<HistogramFlow> for Flow {
+    fn from(flow: HistogramFlow) -> Self {
+        Self::Histogram(flow)
+    }
+}
 
 impl Field for Flow {
     fn write(&self, writer: &mut Writer<'_>) {
         writer.put(&self.kind().tag());
         match self {
             Self::Bucket(flow) => flow.write(writer),
-            Self::Poisson(flow) => flow.write(writer), Self::Histogram(flow) => flow.write(writer),
+            Self::Poisson(flow) => flow.write(writer),
+            Self::Histogram(flow) => flow.write(writer),
         }
     }
 
     fn read(reader: &mut Reader<'_>) -> Result<Self, Error> {
         match Kind::from_tag(reader.take()?).ok_or(Self::OTHER_KIND)? {
             Kind::Link => Field::read(reader).map(Self::Bucket),
-            Kind::Network => Field::read(reader).map(Self::Poisson), Kind::Histogram => Field::read(reader).map(Self::Histogram),
+            Kind::Network => Field::read(reader).map(Self::Poisson),
+            Kind::Histogram => Field::read(reader).map(Self::Histogram),
         }
     }
 }

@@ -44,9 +44,11 @@ impl<'a> Unit<'a> {
     }
 
     /// A unit that admits histogram flows to a link with independent slots.
-pub const fn histogram(histogram: &'a mut ServedHistogram<'_>) -> Self { Self::new(histogram) }
+    pub const fn histogram(histogram: &'a mut ServedHistogram<'_>) -> Self {
+        Self::new(histogram)
+    }
 
-const fn new(served: &'a mut dyn Served) -> Self {
+    const fn new(served: &'a mut dyn Served) -> Self {
         Self { served, clock: None, latest: None, has_changed: false }
     }
 
@@ -69,7 +71,9 @@ const fn new(served: &'a mut dyn Served) -> Self {
 
     /// The admitted flows and their numbers, oldest first.
     pub fn flows(&self) -> impl Iterator<Item = (u32, Flow)> + Clone {
-        self.ids().enumerate().map_while(|(position, id): (usize, u32)| Some((id, self.served.flow(position)?)))
+        self.ids()
+            .enumerate()
+            .map_while(|(position, id): (usize, u32)| Some((id, self.served.flow(position)?)))
     }
 
     pub(super) fn kind(&self) -> Kind {
@@ -193,11 +197,11 @@ const fn new(served: &'a mut dyn Served) -> Self {
     }
 
     /// Not inlined, so that no other command has a flow on its stack.
-#[inline(never)]
-fn request(&mut self, mut fields: Reader<'_>) -> Result<Outcome, Error> {
-let id: u32 = fields.take()?;
-let flow: &Flow = &Flow::read(&mut fields)?;
-fields.end()?;
+    #[inline(never)]
+    fn request(&mut self, mut fields: Reader<'_>) -> Result<Outcome, Error> {
+        let id: u32 = fields.take()?;
+        let flow: &Flow = &Flow::read(&mut fields)?;
+        fields.end()?;
         let clock: Clock = self.clock()?;
         if flow.kind() != self.kind() {
             return Err(Flow::OTHER_KIND);
@@ -206,7 +210,7 @@ fields.end()?;
             let clash: Error =
                 Error::new(ErrorKind::Duplicate, "id").rule("another flow has that number");
             let is_same: bool = self.served.flow(position).as_ref() == Some(flow);
-return if is_same { Ok(Outcome::AlreadyAdmitted) } else { Err(clash) };
+            return if is_same { Ok(Outcome::AlreadyAdmitted) } else { Err(clash) };
         }
         if self.served.is_pending(id, flow) {
             return Ok(Outcome::Pending);

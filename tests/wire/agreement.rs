@@ -23,11 +23,13 @@ pub fn run_beside_the_library(device: &mut Device, seed: u64) {
     let (mut queues, routes, targets) = model();
     let (mut entries, mut workspace) = ([FlowEntry::EMPTY; FLOWS], [0; WORKSPACE]);
     let mut network =
-        NetworkController::new(&mut queues, &routes, &targets, &mut entries, &mut workspace).unwrap();
+        NetworkController::new(&mut queues, &routes, &targets, &mut entries, &mut workspace)
+            .unwrap();
     let (mut entries, mut workspace) = ([FlowEntry::EMPTY; FLOWS], [0; WORKSPACE]);
     let mut census = Census::new(WINDOW.slots());
     let mut counted =
-        HistogramController::new(link(), MAX_LOSS, &mut census, &mut entries, &mut workspace).unwrap();
+        HistogramController::new(link(), MAX_LOSS, &mut census, &mut entries, &mut workspace)
+            .unwrap();
 
     let (mut rng, mut next, mut admitted) = (Rng::with_seed(seed), 0, [0; 3]);
     const ROUNDS: u32 = 22;
@@ -113,7 +115,8 @@ fn a_network_longer_than_a_frame_is_configured_whole() {
     device.configure_network(NETWORK, Network::new(&queues, &routes).unwrap(), &targets).unwrap();
     let (mut entries, mut workspace) = ([FlowEntry::EMPTY; 1], [0; WORKSPACE]);
     let mut direct =
-        NetworkController::new(&mut queues, &routes, &targets, &mut entries, &mut workspace).unwrap();
+        NetworkController::new(&mut queues, &routes, &targets, &mut entries, &mut workspace)
+            .unwrap();
     let flow = PoissonFlow::new(30, 7.0).unwrap();
     assert_eq!(decide(&mut device, NETWORK, 9, flow), direct.request(9, flow).unwrap());
 }
@@ -144,13 +147,16 @@ fn slots_are_taken_while_units_refine_in_turns() {
         assert_eq!(device.query(unit).unwrap().pending(), Some(3));
         assert_fault(device.request(unit, 4, flow(unit, 3)), ErrorKind::Busy, "controller");
     }
-    let mut next = 470;
+    let (mut next, mut rng) = (470, Rng::with_seed(7));
     while device.line().server.step(Budget::SMALLEST) {
-        device.report(HISTOGRAM, next, &independent(next, 1)).unwrap();
+        device.report(HISTOGRAM, next, &[rng.u64(..14_000)]).unwrap();
         next = device.report(LINK, next, &[1000]).unwrap();
     }
     assert!(next > 480, "the smallest budget takes many steps");
-    assert!([NETWORK, HISTOGRAM].iter().all(|unit| device.poll(*unit, 3).unwrap().is_admitted()));
+    for unit in [NETWORK, HISTOGRAM] {
+        let outcome = device.poll(unit, 3).unwrap();
+        assert!(outcome.is_admitted(), "{outcome:?}");
+    }
 }
 
 #[test]
@@ -160,7 +166,9 @@ fn an_open_request_ends_when_it_is_given_up_or_released() {
     for unit in [NETWORK, HISTOGRAM] {
         assert_eq!(device.request(unit, 3, flow(unit, 1)).unwrap(), Outcome::Pending);
         assert_fault(device.give_up(unit, 8), ErrorKind::Unknown, "id");
-        assert!(matches!(device.give_up(unit, 3).unwrap(), Outcome::Decided(decision) if !decision.is_admitted()));
+        assert!(
+            matches!(device.give_up(unit, 3).unwrap(), Outcome::Decided(decision) if !decision.is_admitted())
+        );
         assert_eq!(device.request(unit, 4, flow(unit, 1)).unwrap(), Outcome::Pending);
         assert!(!device.release(unit, 4).unwrap());
         while device.line().server.step(Budget::UNLIMITED) {}
@@ -171,7 +179,10 @@ fn an_open_request_ends_when_it_is_given_up_or_released() {
 #[test]
 fn firmware_can_measure_slots_itself_and_follow_the_flows() {
     let mut device = blank();
-    assert_eq!(device.line().server.unit(LINK).unwrap().observe(1).unwrap_err().kind(), ErrorKind::Empty);
+    assert_eq!(
+        device.line().server.unit(LINK).unwrap().observe(1).unwrap_err().kind(),
+        ErrorKind::Empty
+    );
     configure(&mut device);
     let server = &mut device.line().server;
     assert!(server.take_change() && !server.take_change());

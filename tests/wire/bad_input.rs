@@ -34,8 +34,16 @@ fn bad_settings_fail_the_constructors_checks_and_keep_the_old_ones() {
         let network = Network::new(queues, &[]).unwrap();
         assert_fault(device.configure_network(NETWORK, network, targets), kind, parameter);
     }
-    assert_fault(device.configure_histogram(HISTOGRAM, (link(), -1.0), 9, false), ErrorKind::Negative, "max_loss");
-    assert_fault(device.configure_link(NETWORK, SHAPE, WINDOW, 0.1), ErrorKind::Inconsistent, "unit");
+    assert_fault(
+        device.configure_histogram(HISTOGRAM, (link(), -1.0), 9, false),
+        ErrorKind::Negative,
+        "max_loss",
+    );
+    assert_fault(
+        device.configure_link(NETWORK, SHAPE, WINDOW, 0.1),
+        ErrorKind::Inconsistent,
+        "unit",
+    );
     assert_eq!(device.save().unwrap(), before);
 }
 
@@ -60,8 +68,14 @@ fn bad_commands_change_nothing() {
     let server = &mut device.line().server;
     ask(server, 0, &[1]);
     let seventeen = [&[0x22, LINK, 0xD6, 3, 17][..], &[1; 17]].concat();
-    let commands: [&[u8]; 6] =
-        [&[0x7F], &[0x26, LINK], &[0x26, LINK, 1, 0], &seventeen, &[3, 0, 0, 0, 0], &[2, 0xFF, 0x7F, 1, 1]];
+    let commands: [&[u8]; 6] = [
+        &[0x7F],
+        &[0x26, LINK],
+        &[0x26, LINK, 1, 0],
+        &seventeen,
+        &[3, 0, 0, 0, 0],
+        &[2, 0xFF, 0x7F, 1, 1],
+    ];
     for (sequence, command) in (1..).zip(commands) {
         assert_eq!(ask(server, sequence, command)[0], 0x81, "{command:02x?}");
     }
@@ -99,7 +113,8 @@ fn mutated_commands_are_run_or_refused_whole() {
     let mut device = busy();
     device.save().unwrap();
     let line = device.line();
-    let mut bodies: Vec<_> = line.sent.iter().map(|frame| oracle::body(&oracle::unframe(frame)).to_vec()).collect();
+    let mut bodies: Vec<_> =
+        line.sent.iter().map(|frame| oracle::body(&oracle::unframe(frame)).to_vec()).collect();
     bodies.dedup_by_key(|body| (body[0], body.get(1).copied()));
     bodies.extend([0x21, 0x25, 0x26, 0x27, 0x28, 0x29].map(|code| vec![code, 1, 1]));
     let (server, mut rng, mut refused) = (&mut line.server, Rng::with_seed(1), 0);
@@ -166,8 +181,16 @@ fn a_window_that_no_traffic_gives_is_refused() {
         let image = tiny_link(&[0], |numbers| numbers[place] = value);
         assert_fault(device.restore(&image), ErrorKind::Inconsistent, "window");
     }
-    assert_fault(device.restore(&tiny_link(&[0], |numbers| numbers[4] = 0)), ErrorKind::Zero, "window");
-    assert_fault(device.restore(&tiny_link(&[1, 7, 2, 1, 1, 0], |_| {})), ErrorKind::Inconsistent, "flows");
+    assert_fault(
+        device.restore(&tiny_link(&[0], |numbers| numbers[4] = 0)),
+        ErrorKind::Zero,
+        "window",
+    );
+    assert_fault(
+        device.restore(&tiny_link(&[1, 7, 2, 1, 1, 0], |_| {})),
+        ErrorKind::Inconsistent,
+        "flows",
+    );
     let twins = [2, 7, 1, 1, 1, 0, 7, 1, 2, 2, 0];
     assert_fault(device.restore(&tiny_link(&twins, |_| {})), ErrorKind::Duplicate, "id");
     assert_eq!(ids(&mut device, LINK), [7]);

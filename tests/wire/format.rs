@@ -60,7 +60,12 @@ fn the_client_holds_the_conversation_in_the_specification() {
     device.restore(&oracle::image(&[])).unwrap();
     assert_eq!(device.save().unwrap(), oracle::image(&[]));
 
-    let sent: Vec<_> = device.line().sent.iter().map(|frame| oracle::body(&oracle::unframe(frame)).to_vec()).collect();
+    let sent: Vec<_> = device
+        .line()
+        .sent
+        .iter()
+        .map(|frame| oracle::body(&oracle::unframe(frame)).to_vec())
+        .collect();
     assert_eq!(sent, examples("host   ")[..sent.len()]);
 }
 
@@ -105,12 +110,28 @@ fn enumerations_keep_their_numbers() {
     use {Assumption::*, ErrorKind::*, Measure as M, Reason as R};
     let counts = |numbers: &[u8]| numbers.iter().copied().eq(0..numbers.len() as u8);
     assert!(counts(&[M::Full, M::Loss, M::Length, M::Throughput, M::Delay].map(|item| item as u8)));
-    assert!(counts(&[R::Violated, R::Undecided, R::WarmingUp, R::Gap, R::Dependent].map(|item| item as u8)));
-    assert!(counts(&[PoissonNetwork, IndependentSlots, AnyOrder, MeasuredWindow, MarkovChain].map(|item| item as u8)));
+    assert!(counts(
+        &[R::Violated, R::Undecided, R::WarmingUp, R::Gap, R::Dependent].map(|item| item as u8)
+    ));
+    assert!(counts(
+        &[PoissonNetwork, IndependentSlots, AnyOrder, MeasuredWindow, MarkovChain]
+            .map(|item| item as u8)
+    ));
 
     let kinds = [
-        NotFinite, Negative, Zero, OutOfRange, TooLarge, Empty, Unsorted, Unknown, Duplicate,
-        Inconsistent, TooShort, Full, Busy,
+        NotFinite,
+        Negative,
+        Zero,
+        OutOfRange,
+        TooLarge,
+        Empty,
+        Unsorted,
+        Unknown,
+        Duplicate,
+        Inconsistent,
+        TooShort,
+        Full,
+        Busy,
     ];
     for (number, kind) in (0..).zip(kinds) {
         let mut device = blank();

@@ -6,7 +6,11 @@ pub fn crc32(bytes: &[u8]) -> [u8; 4] {
 }
 
 pub fn varint(value: u64) -> Vec<u8> {
-    if value < 0x80 { vec![value as u8] } else { [vec![value as u8 | 0x80], varint(value >> 7)].concat() }
+    if value < 0x80 {
+        vec![value as u8]
+    } else {
+        [vec![value as u8 | 0x80], varint(value >> 7)].concat()
+    }
 }
 
 pub fn sealed(content: &[u8]) -> Vec<u8> {
@@ -59,6 +63,10 @@ pub fn image(records: &[u8]) -> Vec<u8> {
 }
 
 pub fn hex(text: &str) -> Vec<u8> {
-    let digits: Vec<u32> = text.split_whitespace().flat_map(str::chars).map(|digit| digit.to_digit(16).unwrap()).collect();
+    let digits: Vec<u32> = text
+        .split_whitespace()
+        .flat_map(str::chars)
+        .map(|digit| digit.to_digit(16).unwrap())
+        .collect();
     digits.chunks(2).map(|pair| (pair[0] * 16 + pair[1]) as u8).collect()
 }

@@ -69,7 +69,10 @@ fn repeating_an_open_request_does_not_restart_it() {
     device.line().pace = Some(qbound::Budget::new(50));
     for unit in [NETWORK, HISTOGRAM] {
         let mut outcomes = (0..100_000).map(|_| device.request(unit, 3, flow(unit, 3)).unwrap());
-        assert_eq!(outcomes.find(|outcome| *outcome != Outcome::Pending), Some(Outcome::AlreadyAdmitted));
+        assert_eq!(
+            outcomes.find(|outcome| *outcome != Outcome::Pending),
+            Some(Outcome::AlreadyAdmitted)
+        );
         assert_eq!(ids(&mut device, unit), [1, 2, 3]);
     }
 }

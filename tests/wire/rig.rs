@@ -43,10 +43,15 @@ fn own<T>(value: T) -> &'static mut T {
 pub fn server_with(transfer_bytes: usize) -> Server<'static, 'static> {
     let meter = lend(!0, Meter::words(WINDOW.with_panes(8)));
     let link = ServedLink::new(meter, lend(FlowEntry::EMPTY, FLOWS));
-    let network = ServedNetwork::<32, 64, 8>::new(lend(FlowEntry::EMPTY, FLOWS), lend(!0, WORKSPACE));
-    let histogram =
-        ServedHistogram::new(own(Census::new(7)), lend(FlowEntry::EMPTY, FLOWS), lend(!0, WORKSPACE));
-    let units = [Unit::link(own(link)), Unit::network(own(network)), Unit::histogram(own(histogram))];
+    let network =
+        ServedNetwork::<32, 64, 8>::new(lend(FlowEntry::EMPTY, FLOWS), lend(!0, WORKSPACE));
+    let histogram = ServedHistogram::new(
+        own(Census::new(7)),
+        lend(FlowEntry::EMPTY, FLOWS),
+        lend(!0, WORKSPACE),
+    );
+    let units =
+        [Unit::link(own(link)), Unit::network(own(network)), Unit::histogram(own(histogram))];
     Server::new(own(units), lend(0xAA, transfer_bytes)).unwrap()
 }
 
@@ -115,7 +120,11 @@ impl Write for Line {
 
 impl Read for Line {
     fn read(&mut self, room: &mut [u8]) -> io::Result<usize> {
-        if self.incoming.is_empty() { Err(io::ErrorKind::TimedOut.into()) } else { self.incoming.read(room) }
+        if self.incoming.is_empty() {
+            Err(io::ErrorKind::TimedOut.into())
+        } else {
+            self.incoming.read(room)
+        }
     }
 }
 
@@ -177,7 +186,8 @@ pub fn busy() -> Device {
     configure(&mut device);
     device.report(LINK, 0, &bursty(1, 470)).unwrap();
     device.report(HISTOGRAM, 0, &independent(1, 470)).unwrap();
-    for (unit, id) in [LINK, NETWORK, HISTOGRAM].into_iter().flat_map(|unit| [(unit, 1), (unit, 2)]) {
+    for (unit, id) in [LINK, NETWORK, HISTOGRAM].into_iter().flat_map(|unit| [(unit, 1), (unit, 2)])
+    {
         assert!(decide(&mut device, unit, id, flow(unit, id)).is_admitted());
     }
     device
@@ -201,9 +211,15 @@ pub fn ids(device: &mut Device, unit: u8) -> Vec<u32> {
 }
 
 #[track_caller]
-pub fn assert_fault<T: std::fmt::Debug>(result: Result<T, Failure>, kind: ErrorKind, parameter: &str) {
+pub fn assert_fault<T: std::fmt::Debug>(
+    result: Result<T, Failure>,
+    kind: ErrorKind,
+    parameter: &str,
+) {
     match result {
-        Err(Failure::Fault(fault)) => assert_eq!((fault.kind(), fault.parameter()), (Some(kind), parameter)),
+        Err(Failure::Fault(fault)) => {
+            assert_eq!((fault.kind(), fault.parameter()), (Some(kind), parameter))
+        }
         other => panic!("{other:?}"),
     }
 }

@@ -45,7 +45,8 @@ fn a_link_restored_at_any_slot_goes_on_as_if_it_had_never_stopped() {
             fresh.restore(&image, Downtime::Replayed).unwrap();
             let is_gap = rng.u8(..60) == 0;
             let flow = if id % 2 == 0 { bucket(2) } else { bucket(1).reserved() };
-            let [ours, theirs] = [&mut steady as &mut dyn Life, &mut fresh].map(|link| link.live(is_gap, bytes, id, flow));
+            let [ours, theirs] = [&mut steady as &mut dyn Life, &mut fresh]
+                .map(|link| link.live(is_gap, bytes, id, flow));
             assert_eq!(ours, theirs);
             let (rate, buffer) = (rng.u32(..14_000), rng.u32(..50_000));
             assert_eq!(fresh.meter().loss(rate, buffer), steady.meter().loss(rate, buffer));
@@ -62,7 +63,11 @@ trait Life {
 
 impl Life for LinkController<'_> {
     fn live(&mut self, is_gap: bool, bytes: u64, id: u32, flow: TokenBucket) -> Decision {
-        if is_gap { self.observe_gap() } else { self.observe(bytes).unwrap() }
+        if is_gap {
+            self.observe_gap()
+        } else {
+            self.observe(bytes).unwrap()
+        }
         self.request(id, flow).unwrap()
     }
 }
@@ -90,7 +95,10 @@ fn a_link_keeps_its_flows_over_unmeasured_time_but_not_its_window() {
 
     let meter = Meter::new(u32::MAX - 1, u32::MAX, WINDOW, &mut memory).unwrap();
     let mut slower = LinkController::new(meter, 1.0, &mut entries).unwrap();
-    assert_eq!(slower.restore(&page, Downtime::Replayed).unwrap_err().kind(), ErrorKind::Inconsistent);
+    assert_eq!(
+        slower.restore(&page, Downtime::Replayed).unwrap_err().kind(),
+        ErrorKind::Inconsistent
+    );
     assert_eq!(slower.flows().count(), 0);
 }
 
@@ -99,7 +107,8 @@ fn a_network_controller_takes_back_its_flows_and_only_its_own() {
     let (mut queues, routes, targets) = model();
     let (mut entries, mut workspace, mut room) = ([FlowEntry::EMPTY; 4], [0; WORKSPACE], [0; 512]);
     let mut network =
-        NetworkController::new(&mut queues, &routes, &targets, &mut entries, &mut workspace).unwrap();
+        NetworkController::new(&mut queues, &routes, &targets, &mut entries, &mut workspace)
+            .unwrap();
     assert!((1..3).all(|id| network.request(id, poisson(id)).unwrap().is_admitted()));
     network.begin(3, poisson(9)).unwrap();
     let image = network.save(&mut room).unwrap();
@@ -110,9 +119,12 @@ fn a_network_controller_takes_back_its_flows_and_only_its_own() {
     assert_eq!(network.request(3, poisson(9)).unwrap(), expected);
 
     let stricter = [Target::loss(1, 1e-4).unwrap(), targets[1]];
-    for (targets, room, kind) in [(&stricter, 4, ErrorKind::Inconsistent), (&targets, 1, ErrorKind::Full)] {
+    for (targets, room, kind) in
+        [(&stricter, 4, ErrorKind::Inconsistent), (&targets, 1, ErrorKind::Full)]
+    {
         let mut other =
-            NetworkController::new(&mut queues, &routes, targets, &mut entries[..room], &mut []).unwrap();
+            NetworkController::new(&mut queues, &routes, targets, &mut entries[..room], &mut [])
+                .unwrap();
         assert_eq!(other.restore(image).unwrap_err().kind(), kind);
         assert_eq!(other.flows().count(), 0);
     }
@@ -122,10 +134,14 @@ fn a_network_controller_takes_back_its_flows_and_only_its_own() {
 fn a_histogram_controller_takes_back_its_census_and_what_it_proved_of_dependence() {
     let values: [f64; 16] = std::array::from_fn(|index| index as f64);
     let widest = HistogramFlow::new(&values, &[1.0; 16]).unwrap();
-    for (slots, expected) in [(independent(2, 1100), None), (bursty(2, 1100), Some(Reason::Dependent))] {
+    for (slots, expected) in
+        [(independent(2, 1100), None), (bursty(2, 1100), Some(Reason::Dependent))]
+    {
         let (mut census, mut entries) = (Census::new(200), [FlowEntry::EMPTY; 4]);
         let (mut workspace, mut room) = ([0; WORKSPACE], [0; 3300 + 272]);
-        let mut saver = HistogramController::new(link(), 0.3, &mut census, &mut entries, &mut workspace).unwrap();
+        let mut saver =
+            HistogramController::new(link(), 0.3, &mut census, &mut entries, &mut workspace)
+                .unwrap();
         slots.iter().for_each(|bytes| saver.observe(*bytes).unwrap());
         saver.insist_on_independence(true);
         assert!(saver.request(u32::MAX, &widest).unwrap().is_admitted());
@@ -136,7 +152,9 @@ fn a_histogram_controller_takes_back_its_census_and_what_it_proved_of_dependence
         let original = saver.census().clone();
 
         let mut census = Census::new(200);
-        let mut heir = HistogramController::new(link(), 0.3, &mut census, &mut entries, &mut workspace).unwrap();
+        let mut heir =
+            HistogramController::new(link(), 0.3, &mut census, &mut entries, &mut workspace)
+                .unwrap();
         heir.restore(image, Downtime::Replayed).unwrap();
         assert_eq!(heir.census().histogram(), original.histogram());
         assert_eq!(heir.census().independence(), original.independence());
@@ -146,7 +164,8 @@ fn a_histogram_controller_takes_back_its_census_and_what_it_proved_of_dependence
         assert_eq!(reason(heir.request(2, &talker(3)).unwrap()), expected.or(Some(Reason::Gap)));
 
         let mut census = Census::new(201);
-        let mut other = HistogramController::new(link(), 0.3, &mut census, &mut entries, &mut []).unwrap();
+        let mut other =
+            HistogramController::new(link(), 0.3, &mut census, &mut entries, &mut []).unwrap();
         assert!(other.restore(image, Downtime::Replayed).is_err());
     }
 }
@@ -155,7 +174,10 @@ fn a_histogram_controller_takes_back_its_census_and_what_it_proved_of_dependence
 fn a_restored_server_admits_nothing_on_old_slots_until_they_are_continued() {
     let mut steady = busy();
     let mut device = rebooted(&steady.save().unwrap());
-    assert_eq!(decide(&mut device, NETWORK, 3, poisson(3)), decide(&mut steady, NETWORK, 3, poisson(3)));
+    assert_eq!(
+        decide(&mut device, NETWORK, 3, poisson(3)),
+        decide(&mut steady, NETWORK, 3, poisson(3))
+    );
     for unit in [LINK, HISTOGRAM] {
         // Neither slots that it has, nor none at all, show that none was missed.
         device.report(unit, 469, &[5]).unwrap();
@@ -225,7 +247,8 @@ fn an_image_replaces_every_unit_or_none() {
 #[test]
 fn unknown_records_are_skipped_only_if_they_say_they_may_be() {
     let image = busy().save().unwrap();
-    let with_record = |tag| oracle::image(&[&[tag, 2, 0, 0, 0, 9, 9], oracle::records(&image)].concat());
+    let with_record =
+        |tag| oracle::image(&[&[tag, 2, 0, 0, 0, 9, 9], oracle::records(&image)].concat());
     assert_eq!(rebooted(&with_record(0x80)).save().unwrap(), image);
     assert_fault(blank().restore(&with_record(0x7F)), ErrorKind::OutOfRange, "image");
     let twice = oracle::image(&oracle::records(&image).repeat(2));

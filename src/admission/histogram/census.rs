@@ -49,6 +49,15 @@ impl Census {
         &self.independence
     }
 
+    /// Becomes a new census in place: one is too large to build on a small stack.
+    #[cfg(feature = "wire")]
+    pub(crate) fn reset(&mut self, window: u32) {
+        self.histograms.iter_mut().for_each(Histogram::clear);
+        (self.window, self.first_is_filling, self.generation) = (window, true, 0);
+        self.missing = (window > 0).then_some(Reason::WarmingUp);
+        self.independence = IndependenceTest::new();
+    }
+
     /// With `hold`, the window grows on, so that the last whole one can still be read.
     pub(super) fn observe(&mut self, bytes: u64, hold: bool) -> Result<(), Error> {
         if self.window > 0 {

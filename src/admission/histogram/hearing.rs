@@ -136,7 +136,14 @@ impl Hearing {
         Ok(flow)
     }
 
-    fn obstacle(&self, census: &Census) -> Option<Reason> {
+    /// Starts again on records that were replaced. An open request is dropped.
+    #[cfg(feature = "wire")]
+    pub(crate) fn reset(&mut self) {
+        self.pending = None;
+        self.restart();
+    }
+
+    pub(crate) fn obstacle(&self, census: &Census) -> Option<Reason> {
         let is_dependent: bool = census.independence.is_rejected() && !self.insists;
         if is_dependent { Some(Reason::Dependent) } else { census.missing }
     }

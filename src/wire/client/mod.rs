@@ -17,8 +17,8 @@ use super::served;
 use super::terms::{Flow, Kind, Outcome};
 use crate::admission::Target;
 use crate::error::{Error, ErrorKind};
-use crate::network::Network;
 use crate::link::Link;
+use crate::network::Network;
 use crate::traffic::{Bin, HistogramIn, Window};
 use session::Session;
 
@@ -103,16 +103,22 @@ impl<L: Read + Write> Client<L> {
     }
 
     /// Starts a histogram unit afresh, as
-/// [`HistogramController::new`](crate::admission::HistogramController::new) does with a census of
-/// `window` slots. It must have no flows. With `insist` it goes on admitting once independence is
-/// rejected.
-pub fn configure_histogram(&mut self, unit: u8, (link, max_loss): (Link, f64), window: u32, insist: bool) -> Result<(), Failure> {
-self.configure(unit, Kind::Histogram, |writer: &mut Writer<'_>| {
-writer.put(&(link.service(), link.buffer(), window, max_loss, insist));
-})
-}
+    /// [`HistogramController::new`](crate::admission::HistogramController::new) does with a census of
+    /// `window` slots. It must have no flows. With `insist` it goes on admitting once independence is
+    /// rejected.
+    pub fn configure_histogram(
+        &mut self,
+        unit: u8,
+        (link, max_loss): (Link, f64),
+        window: u32,
+        insist: bool,
+    ) -> Result<(), Failure> {
+        self.configure(unit, Kind::Histogram, |writer: &mut Writer<'_>| {
+            writer.put(&(link.service(), link.buffer(), window, max_loss, insist));
+        })
+    }
 
-/// Makes a unit forget its settings, its measurements and its flows.
+    /// Makes a unit forget its settings, its measurements and its flows.
     pub fn reset(&mut self, unit: u8) -> Result<(), Failure> {
         self.call(code::RESET, |writer: &mut Writer<'_>| writer.put(&unit), nothing)
     }
@@ -180,15 +186,15 @@ writer.put(&(link.service(), link.buffer(), window, max_loss, insist));
     }
 
     /// The last whole window of a histogram unit, unless there is none or a gap came since.
-pub fn histogram(&mut self, unit: u8) -> Result<Option<HistogramIn<Vec<Bin>>>, Failure> {
-let fields = |writer: &mut Writer<'_>| writer.put(&unit);
-let store = |bins: List<'_, Bin>| -> Option<Vec<Bin>> { Some(bins.collect()) };
-self.call(code::HISTOGRAM, fields, |answer: &mut Reader<'_>| {
-answer.take::<bool>()?.then(|| served::read_histogram(answer, store)).transpose()
-})
-}
+    pub fn histogram(&mut self, unit: u8) -> Result<Option<HistogramIn<Vec<Bin>>>, Failure> {
+        let fields = |writer: &mut Writer<'_>| writer.put(&unit);
+        let store = |bins: List<'_, Bin>| -> Option<Vec<Bin>> { Some(bins.collect()) };
+        self.call(code::HISTOGRAM, fields, |answer: &mut Reader<'_>| {
+            answer.take::<bool>()?.then(|| served::read_histogram(answer, store)).transpose()
+        })
+    }
 
-/// The image that [`Server::save`](super::Server::save) gives.
+    /// The image that [`Server::save`](super::Server::save) gives.
     pub fn save(&mut self) -> Result<Vec<u8>, Failure> {
         self.session.call(code::SAVE, |_: &mut Writer<'_>| {})
     }

@@ -11,13 +11,22 @@ pub struct Standing {
     next_slot: u64,
     is_paused: bool,
     pending: Option<u32>,
-    obstacle: Option<Reason>, finding: Option<Finding>, }
+    obstacle: Option<Reason>,
+    finding: Option<Finding>,
+}
 
 impl Standing {
     pub(super) fn read(answer: &mut Reader<'_>) -> Result<Self, Error> {
         let (flows, next_slot, is_paused, pending): (u32, u64, bool, Option<u32>) =
             answer.take()?;
-        Ok(Self { flows, next_slot, is_paused, pending, obstacle: answer.take()?, finding: Field::read(answer)? })
+        Ok(Self {
+            flows,
+            next_slot,
+            is_paused,
+            pending,
+            obstacle: answer.take()?,
+            finding: Field::read(answer)?,
+        })
     }
 
     /// The number of admitted flows.
@@ -42,9 +51,11 @@ impl Standing {
     }
 
     /// Why no flow would be admitted now, however small.
-pub const fn obstacle(&self) -> Option<Reason> { self.obstacle }
+    pub const fn obstacle(&self) -> Option<Reason> {
+        self.obstacle
+    }
 
-/// The first target that is not proven met, or else the one with least to spare. `None` while
+    /// The first target that is not proven met, or else the one with least to spare. `None` while
     /// the device works that out: query again.
     pub const fn finding(&self) -> Option<Finding> {
         self.finding

@@ -10,6 +10,9 @@ use super::Pass;
 const IMPOSSIBLE: Error =
     Error::new(ErrorKind::Inconsistent, "census").rule("no traffic gives these counts");
 
+/// The bins of a census widen as far as they need to.
+const MAX_WIDTH: u64 = 1 << 63;
+
 impl Field for Bin {
     fn write(&self, writer: &mut Writer<'_>) {
         writer.put(&(self.slots(), self.bytes()));
@@ -21,7 +24,7 @@ impl Field for Bin {
 }
 
 pub(super) fn write_histogram(histogram: &HistogramIn<impl AsRef<[Bin]>>, writer: &mut Writer<'_>) {
-    writer.put(&(histogram.width(), histogram.max_width(), histogram.peak()));
+    writer.put(&(histogram.width(), histogram.peak()));
     writer.put_list(histogram.bins().iter().copied());
 }
 
@@ -30,8 +33,8 @@ pub(in crate::wire) fn read_histogram<S: AsRef<[Bin]>>(
     reader: &mut Reader<'_>,
     store: impl FnOnce(List<'_, Bin>) -> Option<S>,
 ) -> Result<HistogramIn<S>, Error> {
-    let (width, max_width, peak): (u64, u64, u64) = reader.take()?;
-    HistogramIn::restore(store(reader.take_list()?).ok_or(IMPOSSIBLE)?, width, max_width, peak)
+    let (width, peak): (u64, u64) = reader.take()?;
+    HistogramIn::restore(store(reader.take_list()?).ok_or(IMPOSSIBLE)?, width, MAX_WIDTH, peak)
 }
 
 /// All but the length of the window, which is a setting.
@@ -90,7 +93,11 @@ fn read_window<const BINS: usize>(
 }
 
 #[inline(never)]
-fn read_test(reader: &mut Reader<'_>, place: &mut IndependenceTest, pass: Pass) -> Result<(), Error> {
+fn read_test(
+    reader: &mut Reader<'_>,
+    place: &mut IndependenceTest,
+    pass: Pass,
+) -> Result<(), Error> {
     let test: IndependenceTest = IndependenceTest::restore(reader.take()?)?;
     if pass == Pass::Load {
         *place = test;

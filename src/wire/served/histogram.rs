@@ -10,6 +10,7 @@ use crate::answer::{Assumption, Bound};
 use crate::error::{Error, ErrorKind};
 use crate::interval::Interval;
 use crate::link::Link;
+use crate::traffic::HistogramIn;
 use crate::wire::codec::{Reader, Writer};
 use crate::wire::image::{self, Downtime, Flows, Image};
 use crate::wire::terms::{Flow, Kind};
@@ -126,7 +127,8 @@ impl<'a> ServedHistogram<'a> {
 
     fn parts(&mut self) -> Result<(&mut Hearing, Records<'_>), Error> {
         let table: Table<'_, HistogramFlow> = Table::resume(self.flows);
-        let records: Records<'_> = Records { census: self.census, table, workspace: self.workspace };
+        let records: Records<'_> =
+            Records { census: self.census, table, workspace: self.workspace };
         Ok((self.hearing.as_mut().ok_or(UNCONFIGURED)?, records))
     }
 
@@ -169,7 +171,7 @@ impl Served for ServedHistogram<'_> {
     }
 
     fn check_slots(&mut self, slots: &[u64]) -> Result<(), Error> {
-        let counted: Option<u64> = self.census.histograms.iter().map(|window| window.bytes()).max();
+        let counted: Option<u64> = self.census.histograms.iter().map(HistogramIn::bytes).max();
         counted
             .and_then(|counted: u64| slots.iter().copied().try_fold(counted, u64::checked_add))
             .map(drop)
@@ -223,7 +225,8 @@ impl Served for ServedHistogram<'_> {
     }
 
     fn is_pending(&self, id: u32, flow: &Flow) -> bool {
-        let pending: Option<(u32, &HistogramFlow)> = self.hearing.as_ref().and_then(Hearing::pending);
+        let pending: Option<(u32, &HistogramFlow)> =
+            self.hearing.as_ref().and_then(Hearing::pending);
         matches!(flow, Flow::Histogram(flow) if pending == Some((id, flow)))
     }
 

@@ -168,10 +168,10 @@ impl Served for ServedLink<'_> {
     }
 
     fn obstacle(&mut self) -> Option<Reason> {
- self.with_controller(|link: &mut LinkController<'_>| Ok(link.obstacle())).ok()?
- }
+        self.with_controller(|link: &mut LinkController<'_>| Ok(link.obstacle())).ok()?
+    }
 
- fn begin(&mut self, id: u32, flow: &Flow) -> Result<Option<Decision>, Error> {
+    fn begin(&mut self, id: u32, flow: &Flow) -> Result<Option<Decision>, Error> {
         let Flow::Bucket(flow) = *flow else { return Err(Flow::OTHER_KIND) };
         self.with_controller(|link: &mut LinkController<'_>| link.request(id, flow).map(Some))
     }

@@ -56,20 +56,26 @@ pub(super) trait Served: Debug {
     }
 
     /// Why no flow would be admitted now, whatever its size.
-fn obstacle(&mut self) -> Option<Reason> { None }
+    fn obstacle(&mut self) -> Option<Reason> {
+        None
+    }
 
-/// Decides a request, or opens it and returns `None`.
+    /// Decides a request, or opens it and returns `None`.
     fn begin(&mut self, id: u32, flow: &Flow) -> Result<Option<Decision>, Error>;
     fn release(&mut self, id: u32) -> Result<(), Error>;
     /// The number of the admitted flow at `position`, counted from the oldest.
-fn id(&self, position: usize) -> Option<u32>;
-fn flow(&self, position: usize) -> Option<Flow>;
+    fn id(&self, position: usize) -> Option<u32>;
+    fn flow(&self, position: usize) -> Option<Flow>;
     /// How the targets stand. `None` while that is being worked out.
     fn status(&mut self) -> Option<Finding>;
 
-    fn pending(&self) -> Option<u32> { None }
+    fn pending(&self) -> Option<u32> {
+        None
+    }
 
-fn is_pending(&self, _id: u32, _flow: &Flow) -> bool { false }
+    fn is_pending(&self, _id: u32, _flow: &Flow) -> bool {
+        false
+    }
 
     /// Whether [`step`](Self::step) has work to do.
     fn is_busy(&self) -> bool {

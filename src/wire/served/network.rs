@@ -141,7 +141,7 @@ pub struct ServedNetwork<'a, const QUEUES: usize, const ROUTES: usize, const TAR
     flows: &'a mut [FlowEntry<PoissonFlow>],
     workspace: &'a mut [Word],
     inquiry: Inquiry,
-    
+
     is_status_wanted: bool,
 }
 
@@ -157,7 +157,7 @@ impl<'a, const QUEUES: usize, const ROUTES: usize, const TARGETS: usize>
             flows,
             workspace,
             inquiry: Inquiry::NEW,
-            
+
             is_status_wanted: false,
         }
     }
@@ -174,17 +174,17 @@ impl<'a, const QUEUES: usize, const ROUTES: usize, const TARGETS: usize>
     }
 
     /// Works on how the targets stand. A finished review answers at once until a flow changes.
- fn review(&mut self, mut budget: Budget) -> Option<Finding> {
- let (inquiry, mut site): (&mut Inquiry, Site<'_>) = self.parts();
- let finding: Option<Finding> = match inquiry.pending() {
- Some(_) => None,
- None => inquiry.review(&mut site, &mut budget),
- };
- self.is_status_wanted = finding.is_none();
- finding
- }
+    fn review(&mut self, mut budget: Budget) -> Option<Finding> {
+        let (inquiry, mut site): (&mut Inquiry, Site<'_>) = self.parts();
+        let finding: Option<Finding> = match inquiry.pending() {
+            Some(_) => None,
+            None => inquiry.review(&mut site, &mut budget),
+        };
+        self.is_status_wanted = finding.is_none();
+        finding
+    }
 
- /// Runs the constructor's checks on a draft, and returns the number of its queues.
+    /// Runs the constructor's checks on a draft, and returns the number of its queues.
     fn stage(&mut self, reader: &mut Reader<'_>) -> Result<usize, Error> {
         let settings: Settings<'_> = Settings::read(reader)?;
         let queues: &[Queue] = self.queues.stage(settings.queues, "queues")?;
@@ -198,7 +198,7 @@ impl<'a, const QUEUES: usize, const ROUTES: usize, const TARGETS: usize>
         self.queues.commit();
         self.routes.commit();
         self.targets.commit();
-        
+
         let (inquiry, mut site): (&mut Inquiry, Site<'_>) = self.parts();
         inquiry.reset(&mut site);
     }
