@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use qbound::{Bound, Verdict};
-use qbound_scenario::{CLOSED_FORMS, Event, WITH_CHAINS};
+use qbound_scenario::{CLOSED_FORMS, Event, HISTOGRAM_FLOW, LINK_FLOW, WITH_CHAINS};
 
 use crate::qemu::Qemu;
 
@@ -92,7 +92,7 @@ fn check_coverage(events: &[Event]) -> Result<()> {
         events.iter().filter(|event: &&Event| event.subject == subject).collect()
     };
     let is_admitted = |event: &&Event| -> bool { event.result == Event::ADMITTED };
-    for subject in ["link flow", WITH_CHAINS] {
+    for subject in [LINK_FLOW, HISTOGRAM_FLOW, WITH_CHAINS] {
         let requests: Vec<&Event> = requests(subject);
         ensure!(
             requests.iter().any(is_admitted) && !requests.iter().all(is_admitted),

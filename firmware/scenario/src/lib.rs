@@ -3,10 +3,15 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
+mod histogram;
 mod link;
 mod network;
+pub mod server;
 mod traffic;
 
+pub use histogram::HISTOGRAM_FLOW;
+pub use link::LINK_FLOW;
+pub use network::{CLOSED_FORMS, WITH_CHAINS};
 pub use traffic::Bursty;
 
 use qbound::admission::{Decision, Finding, Reason};
@@ -16,7 +21,7 @@ use qbound::{Budget, Error, Word, words};
 pub const SEED: u64 = 1;
 
 /// Shared by the controllers in turn. With the stack it fits in 64 KiB.
-const MEMORY_WORDS: usize = words(52 * 1024);
+const MEMORY_WORDS: usize = words(48 * 1024);
 const STEP: Budget = Budget::new(500);
 
 /// One answer of a controller.
@@ -71,8 +76,6 @@ impl Event {
     }
 }
 
-pub use network::{CLOSED_FORMS, WITH_CHAINS};
-
 /// Runs every part, and hands each answer to `log`.
 ///
 /// # Errors
@@ -80,5 +83,6 @@ pub use network::{CLOSED_FORMS, WITH_CHAINS};
 pub fn run(seed: u64, log: &mut dyn FnMut(&Event)) -> Result<(), Error> {
     let mut memory: [Word; MEMORY_WORDS] = [0; MEMORY_WORDS];
     link::run(seed, &mut memory, log)?;
+    histogram::run(seed, &mut memory[..words(16 * 1024)], log)?;
     network::run(&mut memory, log)
 }

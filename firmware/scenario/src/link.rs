@@ -6,12 +6,16 @@ use qbound::{Error, Word};
 
 use crate::{Bursty, Event};
 
+/// The subject of these requests.
+pub const LINK_FLOW: &str = "link flow";
+
 const SLOTS: u32 = 4_000;
 const GAP_AT: u32 = 2_400;
 const REQUEST_EVERY: u32 = 100;
 const RELEASE_EVERY: u32 = 700;
 const STATUS_EVERY: u32 = 500;
 
+#[inline(never)]
 pub(crate) fn run(
     seed: u64,
     memory: &mut [Word],
@@ -31,7 +35,7 @@ pub(crate) fn run(
         if slot % REQUEST_EVERY == 0 {
             let id: u32 = slot / REQUEST_EVERY;
             let flow: TokenBucket = TokenBucket::new(500 + 37 * id, 1_500);
-            log(&Event::decision("link flow", id, link.request(id, flow)?, 1));
+            log(&Event::decision(LINK_FLOW, id, link.request(id, flow)?, 1));
         }
         let oldest: Option<(u32, TokenBucket)> = link.flows().next();
         if let Some((id, _)) = oldest.filter(|_: &(u32, TokenBucket)| slot % RELEASE_EVERY == 0) {

@@ -16,6 +16,7 @@ pub const WITH_CHAINS: &str = "network flow (with chains)";
 const RATES: [f64; 4] = [40.0, 25.0, 5.0, 25.0];
 const MAX_LOSS: f64 = 2e-3;
 
+#[inline(never)]
 pub(crate) fn run(memory: &mut [Word], log: &mut dyn FnMut(&Event)) -> Result<(), Error> {
     // The feedback network of Castel-Taleb, Mokdad and Pekergin's bounding aggregations.
     let queues: [Queue; 4] = [Queue::new(0.0, 100.0, 20)?; 4];
