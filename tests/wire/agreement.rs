@@ -151,6 +151,7 @@ fn slots_are_taken_while_units_refine_in_turns() {
     while device.line().server.step(Budget::SMALLEST) {
         device.report(HISTOGRAM, next, &[rng.u64(..14_000)]).unwrap();
         next = device.report(LINK, next, &[1000]).unwrap();
+        assert!(next < 100_000, "the server must come to rest");
     }
     assert!(next > 480, "the smallest budget takes many steps");
     for unit in [NETWORK, HISTOGRAM] {

@@ -179,11 +179,15 @@ impl Served for ServedHistogram<'_> {
     }
 
     fn observe(&mut self, follows_gap: bool, slots: &[u64]) -> Result<(), Error> {
+        let generation: u64 = self.census.generation;
         let (hearing, mut records): (&mut Hearing, Records<'_>) = self.parts()?;
         if follows_gap {
             hearing.observe_gap(&mut records);
         }
-        slots.iter().try_for_each(|bytes: &u64| hearing.observe(&mut records, *bytes))
+        slots.iter().try_for_each(|bytes: &u64| hearing.observe(&mut records, *bytes))?;
+        // A new window voids the work on the status. Only a host that still waits sets it going again.
+        self.is_status_wanted &= self.census.generation == generation;
+        Ok(())
     }
 
     fn unmeasured(&self) -> Option<Finding> {
