@@ -46,6 +46,7 @@ fn a_number_agrees_only_if_the_whole_interval_gives_its_digits() {
         ("2.24e-8", 2.243e-8, 2.244e-8, Outcome::Agrees),
         ("0.224", 0.2234, 0.2236, Outcome::Failed),
         ("0.224", 0.2249, 0.2251, Outcome::Failed),
+        ("0.224", 0.225, 0.225, Outcome::Failed),
         ("0.224", 0.0, 1.0, Outcome::Failed),
         ("2.24e-8", 2.24e-6, 2.24e-6, Outcome::Failed),
         ("0", 0.0, 1e-30, Outcome::Failed),

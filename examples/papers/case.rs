@@ -145,7 +145,7 @@ impl Case {
 
 /// Whether all of `ours` prints as the non-negative number `text`, cut off or rounded.
 fn gives_digits(ours: Interval, text: &str) -> Computed<bool> {
-    /// Lets a value on the very edge of the digits pass in spite of outward rounding.
+    /// A value this near an edge of the digits counts as on it: a tie, or the next digit.
     const SLACK: f64 = 1e-11;
     if text == "0" {
         return Ok(ours.lo() == 0.0 && ours.hi() == 0.0);
@@ -156,5 +156,5 @@ fn gives_digits(ours: Interval, text: &str) -> Computed<bool> {
     let decimals: usize = mantissa.split_once('.').map_or(0, |parts: (&str, &str)| parts.1.len());
     let unit: f64 = 10_f64.powi(exponent.parse::<i32>()? - i32::try_from(decimals)?);
     let slack: f64 = value * SLACK;
-    Ok(value - unit / 2.0 - slack <= ours.lo() && ours.hi() <= value + unit + slack)
+    Ok(value - unit / 2.0 - slack <= ours.lo() && ours.hi() < value + unit - slack)
 }

@@ -8,6 +8,8 @@ mod bounds_quality;
 pub mod case;
 #[path = "histograms.rs"]
 mod histograms;
+#[path = "loads.rs"]
+mod loads;
 #[path = "networks.rs"]
 mod networks;
 #[path = "orders.rs"]
@@ -22,6 +24,7 @@ use case::Case;
 /// All cases, text by text.
 pub fn cases() -> Vec<Case> {
     let texts: Vec<Vec<Case>> = vec![
+        loads::cases(),
         bounds_quality::cases(),
         aggregations::cases(),
         orders::cases(),

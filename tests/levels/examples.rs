@@ -116,3 +116,31 @@ fn example_4_as_printed_is_not_provably_stable() {
     assert_eq!((job.stability(), job.bound().hi()), (Stability::NotProven, f64::INFINITY));
     assert_eq!(job.stability().to_string(), "not provably stable");
 }
+
+/// Poisson arrivals into like stations of rate 1: the delay from the closed forms, then to 1%.
+#[test]
+#[ignore = "takes about a minute"]
+fn reach_of_unlimited_tandems() {
+    let mut workspace = garbage(words(64 << 20));
+    for (phases, count, load, fits) in [
+        (2, 2, 0.7, true),
+        (2, 2, 0.9, true),
+        (10, 2, 0.7, true),
+        (2, 3, 0.7, true),
+        (2, 5, 0.3, true),
+        (2, 3, 0.9, false),
+        (10, 3, 0.9, false),
+    ] {
+        let stations = vec![Station::new(erlang(phases, 1.0)); count];
+        let tandem = Tandem::new(erlang(1, load), &stations).unwrap();
+        let name = format!("{count} stations, {phases} phases, load {load}");
+        let (rough, _) = run(&name, tandem.job(Measure::Delay, precision(0.01), &mut []));
+        assert!(rough.hi() < 5.0 * rough.lo());
+        if fits {
+            let (fine, _) = run(&name, tandem.job(Measure::Delay, precision(0.01), &mut workspace));
+            assert!(
+                rough.lo() < fine.lo() && fine.hi() < rough.hi() && fine.hi() <= 1.01 * fine.lo()
+            );
+        }
+    }
+}
