@@ -146,7 +146,7 @@ fn real_traffic_gets_tight_bounds() {
     let traffic = histogram.distribution().unwrap();
     let links = [(12e3, 30e3), (10e3, 15e3), (8.5e3, 15e3)].map(|(s, b)| Link::new(s, b).unwrap());
     let cases =
-        [(2, 8, 9.0), (2, 64, 9.0), (2, 512, 9.0), (3, 8, 90.0), (3, 64, 90.0), (3, 512, 90.0)];
+        [(2, 8, 5.5), (2, 64, 1.5), (2, 512, 1.15), (3, 8, 10.0), (3, 64, 6.0), (3, 512, 2.5)];
     for (count, kibibytes, most) in cases {
         let mut workspace = vec![0; qbound::words(kibibytes << 10)];
         let mut job =

@@ -124,7 +124,8 @@ fn the_band_is_tight_in_the_tail_and_in_the_middle() {
     let share = |bytes| band.share_above(bytes).unwrap();
     assert!((0.0011..0.00112).contains(&share(20.0).hi()));
     assert!(share(10.0).hi() < 0.0042 && share(10.0).lo() > 8e-5, "{}", share(10.0));
-    assert!(share(0.0).interval().width() < 0.045);
+    let dvoretzky_kiefer_wolfowitz = (400_f64.ln() / 12_000.0).sqrt();
+    assert!((2.0..2.002).contains(&(share(0.0).interval().width() / dvoretzky_kiefer_wolfowitz)));
     assert_eq!((share(30.0).hi(), band.quantile(0.9999).unwrap().hi()), (0.0, 30.0));
 }
 

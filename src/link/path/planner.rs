@@ -18,6 +18,7 @@ impl Grain {
     pub(super) const START: Self = Self { divisor: Some(0), next: 0 };
 
     /// Takes in one bottleneck or one row of each table. Gives `false` at the end.
+    #[inline(never)]
     pub(super) fn advance(&mut self, route: Route<'_>, traffic: &Distribution<'_>) -> bool {
         let Some(first): Option<Bottleneck> = route.bottlenecks().next() else { return false };
         let base: f64 = first.link.service();
@@ -60,11 +61,14 @@ impl Grain {
     }
 }
 
-/// Looks for the finest cell that fits, and then nearby for one that divides the drifts well.
+/// Takes a cell that rounds nothing, if that fits. Otherwise it looks for the finest that does, and
+/// then nearby for one that divides the drifts well.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Planner {
     side: Side,
     words: usize,
+    /// A cell that would round nothing, until it has been tried.
+    exact: Option<f64>,
     tries: u32,
     too_fine: f64,
     finest: f64,
@@ -77,19 +81,20 @@ const BISECTIONS: u32 = 14;
 const DIVISIONS: u32 = 4;
 
 impl Planner {
-    pub(super) fn new(route: Route<'_>, depth: usize, side: Side, words: usize) -> Self {
+    pub(super) fn new(
+        route: Route<'_>,
+        depth: usize,
+        side: Side,
+        words: usize,
+        exact: Option<f64>,
+    ) -> Self {
         let size = |each: Bottleneck| -> f64 { each.link.service() + each.link.buffer() };
         let largest: f64 = route.bottlenecks().take(depth).map(size).fold(0.0, f64::max);
-        Self { side, words, tries: 0, too_fine: largest / 1e12, finest: largest, best: None }
+        Self { side, words, exact, tries: 0, too_fine: largest / 1e12, finest: largest, best: None }
     }
 
     pub(super) const fn side(&self) -> Side {
         self.side
-    }
-
-    /// Before any other is tried, the lattice that rounds nothing, if there is one that fits.
-    pub(super) fn exact(&self, route: Route<'_>, depth: usize, grain: &Grain) -> Option<Lattice> {
-        self.fitting(route, depth, grain.cell().filter(|_: &f64| self.tries == 0)?)
     }
 
     fn fitting(&self, route: Route<'_>, depth: usize, cell: f64) -> Option<Lattice> {
@@ -97,9 +102,17 @@ impl Planner {
     }
 
     /// Tries one cell. Gives `false` at the end.
+    #[inline(never)]
     pub(super) fn advance(&mut self, route: Route<'_>, depth: usize) -> bool {
         /// Makes a drift fall just short of a whole number of cells, on the side that rounds to it.
         const NUDGE: f64 = 1e-12;
+        if self.best.is_some_and(|(_, error): (f64, f64)| error == 0.0) {
+            return false;
+        }
+        if let Some(cell) = self.exact.take() {
+            self.best = self.fitting(route, depth, cell).map(|_: Lattice| (cell, 0.0));
+            return true;
+        }
         let cell: f64 = match self.tries.checked_sub(BISECTIONS) {
             None => f64::from_bits(self.too_fine.to_bits().midpoint(self.finest.to_bits())),
             Some(tried) => {

@@ -7,10 +7,10 @@ use super::lattice::{Lattice, MOST_DEPTH};
 use super::ledger::{Ledger, WORDS_PER_LINK};
 use super::planner::{Grain, Planner};
 use super::route::{Bottleneck, Route, Scope};
-use super::single::{Buffer, Single};
+use super::single::Single;
 use super::sweep::{Progress, Sweep};
 use crate::interval::Interval;
-use crate::link::{Link, Measure};
+use crate::link::{Independent, Link, Measure, Solver};
 use crate::traffic::{Distribution, Extent, Order, Side, Table};
 use crate::work::{Budget, Goal, Status, Word};
 
@@ -19,8 +19,6 @@ const FIRST_WORDS: usize = 1024;
 const LAST_ROUND: u32 = 9;
 /// The cost of a small piece of bookkeeping, in budget units.
 const CHORE: u64 = 60;
-/// Rounding in the sweeps leaves nothing to gain beyond this relative width.
-const FINEST: f64 = 1e-9;
 /// The change between checkpoints at which sweeps stop on a grid that rounds nothing.
 const EXACT_TOLERANCE: f64 = 1e-10;
 
@@ -41,7 +39,8 @@ enum Task {
     Grain,
     /// Moves on to the next bottleneck, or to the next round.
     Advance,
-    Single(Single),
+    /// Solves one single link for one measure.
+    Solve(Single, Measure, Solver),
     Plan(Planner),
     Sweep(Sweep),
 }
@@ -54,6 +53,9 @@ pub(super) struct Schedule {
     /// The bottlenecks in hand, and the most that were solved on a grid with no rounding.
     depth: usize,
     exact_depth: usize,
+    /// The words that single links and joint grids may use, fixed for the bottleneck in hand.
+    single_words: usize,
+    joint_words: usize,
     task: Task,
     /// The next chore of the review that follows a finding.
     review: Option<usize>,
@@ -68,6 +70,8 @@ impl Schedule {
             round: 0,
             depth: 0,
             exact_depth: 0,
+            single_words: 0,
+            joint_words: 0,
             task: Task::Extent(Side::Lower, Extent::START),
             review: None,
             status: Status::Running,
@@ -77,7 +81,8 @@ impl Schedule {
     /// Prepares for a new question. Work in hand goes on, unless it left out links that now matter.
     pub(super) fn reopen(&mut self, needs_more_links: bool) {
         if needs_more_links && self.depth > 0 {
-            (self.round, self.depth, self.task) = (0, 0, Task::Advance);
+            (self.round, self.depth) = (0, 0);
+            self.task = Task::Advance;
         }
         (self.review, self.status) = (Some(0), Status::Running);
     }
@@ -111,6 +116,7 @@ impl Schedule {
 
     /// Spreads a finding through the ledger, in two chores a link, and then checks the goal. Gives
     /// the next chore.
+    #[inline(never)]
     fn review(
         &mut self,
         chore: usize,
@@ -124,8 +130,6 @@ impl Schedule {
             let known: Interval = ledger.measure(question.scope, question.last, question.measure);
             if question.goal.is_reached(known) {
                 self.status = Status::Reached;
-            } else if known.is_within(FINEST) {
-                self.status = Status::Exhausted;
             }
             return None;
         };
@@ -138,6 +142,7 @@ impl Schedule {
         Some(chore + 1)
     }
 
+    /// Tasks are large, so whatever makes one stays out of line to keep the stack small.
     fn work(
         &mut self,
         route: Route<'_>,
@@ -147,128 +152,147 @@ impl Schedule {
         workspace: &mut [Word],
         budget: &mut Budget,
     ) {
-        let wanted: usize =
-            route.bottlenecks().take_while(|each: &Bottleneck| each.index <= question.last).count();
-        let joint_words: usize = workspace.len().min(FIRST_WORDS << (2 * self.round));
         match &mut self.task {
-            Task::Extent(side, extent) => {
-                budget.spend(Table::ROW_COST);
-                let (side, table): (Side, Option<&Table<'_>>) =
-                    (*side, traffic.table(Order::Strong, *side));
-                let range: Option<Interval> = table
-                    .map_or(Some(Interval::NON_NEGATIVE), |table: &Table<'_>| {
-                        extent.advance(table)
-                    });
-                if let Some(range) = range {
-                    self.take_extent(side, range);
-                }
-            }
+            Task::Extent(..) => self.survey(traffic),
             Task::Grain => {
-                budget.spend(CHORE);
                 if !self.grain.advance(route, traffic) {
                     self.task = Task::Advance;
                 }
             }
-            Task::Advance => {
-                budget.spend(CHORE);
-                self.advance(route, wanted, joint_words, workspace.len());
-            }
-            Task::Single(single) => {
-                if single.step(traffic, ledger, workspace, budget) {
-                    budget.spend(CHORE);
-                    self.review = Some(0);
-                    if !single.resume() {
-                        let done: (Buffer, usize) = (single.buffer, single.words);
-                        self.after_single(route, done, joint_words);
-                    }
+            Task::Advance => self.advance(route, question.last, workspace.len()),
+            Task::Plan(_) => self.plan(route),
+            Task::Solve(_, _, solver) => {
+                let share: &mut [Word] = workspace.get_mut(..self.single_words).unwrap_or_default();
+                if solver.step(traffic, share, budget).is_running() {
+                    return;
                 }
-            }
-            Task::Plan(planner) => {
-                budget.spend(2 * CHORE);
-                let exact: Option<Lattice> = planner.exact(route, self.depth, &self.grain);
-                if let Some(lattice) = exact {
-                    self.task = Task::Sweep(Sweep::new(lattice, EXACT_TOLERANCE));
-                } else if !planner.advance(route, self.depth) {
-                    // A coarse grid errs by more than an early stop does.
-                    let tolerance: f64 = 0.01 / f64::from(1_u32 << self.round);
-                    let side: Side = planner.side();
-                    match planner.best(route, self.depth) {
-                        Some(lattice) => self.task = Task::Sweep(Sweep::new(lattice, tolerance)),
-                        None => self.after_sweep(route, side, joint_words),
-                    }
-                }
+                self.after_single(route, ledger);
             }
             Task::Sweep(sweep) => {
-                let Lattice { side, cell, .. }: Lattice = sweep.lattice;
-                let progress: Option<Progress> =
-                    traffic.table(Order::Strong, side).and_then(|table: &Table<'_>| {
-                        sweep.step(route, table, ledger, workspace, budget)
-                    });
-                if progress != Some(Progress::Working) {
-                    self.review = Some(0);
-                }
-                if matches!(progress, None | Some(Progress::Ended)) {
-                    if side == Side::Lower && self.grain.cell() == Some(cell) {
-                        self.exact_depth = self.depth;
+                let table: Option<&Table<'_>> = traffic.table(Order::Strong, sweep.lattice.side);
+                match table
+                    .and_then(|it: &Table<'_>| sweep.step(route, it, ledger, workspace, budget))
+                {
+                    Some(Progress::Working) => return,
+                    Some(Progress::Reported) => {}
+                    Some(Progress::Ended) | None => {
+                        let Lattice { side, cell, .. }: Lattice = sweep.lattice;
+                        if side == Side::Lower && self.grain.cell() == Some(cell) {
+                            self.exact_depth = self.depth;
+                        }
+                        self.after_sweep(route, side);
                     }
-                    self.after_sweep(route, side, joint_words);
                 }
+                self.review = Some(0);
+            }
+        }
+        budget.spend(CHORE);
+    }
+
+    #[inline(never)]
+    fn survey(&mut self, traffic: &Distribution<'_>) {
+        let Task::Extent(side, extent): &mut Task = &mut self.task else { return };
+        let range: Option<Interval> = traffic
+            .table(Order::Strong, *side)
+            .map_or(Some(Interval::NON_NEGATIVE), |table: &Table<'_>| extent.advance(table));
+        match (range, *side) {
+            (None, _) => {}
+            (Some(range), Side::Lower) => {
+                self.slots = Side::Lower.claim(range.lo());
+                (*side, *extent) = (Side::Upper, Extent::START);
+            }
+            (Some(range), Side::Upper) => {
+                self.slots = Interval::between(self.slots.lo().min(range.hi()), range.hi());
+                self.task = Task::Grain;
+                self.review = Some(0);
             }
         }
     }
 
-    fn take_extent(&mut self, side: Side, range: Interval) {
-        if side == Side::Lower {
-            self.slots = Side::Lower.claim(range.lo());
-            self.task = Task::Extent(Side::Upper, Extent::START);
-        } else {
-            self.slots = Interval::between(self.slots.lo().min(range.hi()), range.hi());
-            (self.task, self.review) = (Task::Grain, Some(0));
-        }
-    }
-
-    fn advance(&mut self, route: Route<'_>, wanted: usize, joint_words: usize, words: usize) {
+    /// `last` is the last link that matters, and `words` all the workspace that grids may have.
+    fn advance(&mut self, route: Route<'_>, last: usize, words: usize) {
+        let wanted: usize =
+            route.bottlenecks().take_while(|each: &Bottleneck| each.index <= last).count();
+        let words: usize =
+            if wanted > 1 { words } else { words.min(Independent::words(usize::MAX)) };
+        self.joint_words = words.min(FIRST_WORDS << (2 * self.round));
+        // Beside joint grids, single links grow more slowly, so as to cost about the same.
+        self.single_words =
+            if wanted > 1 { words.min(FIRST_WORDS << self.round) } else { self.joint_words };
         if self.depth < wanted {
             self.depth += 1;
             if self.depth > self.exact_depth {
-                // Beside joint grids, single links grow more slowly, so as to cost about the same.
-                let most: usize = if wanted > 1 { FIRST_WORDS << self.round } else { joint_words };
-                self.begin_single(route, Buffer::Own, most.min(joint_words));
+                self.begin_single(route, if self.depth == 1 { Single::First } else { Single::Own });
             }
-        } else if joint_words < words && self.round < LAST_ROUND && self.exact_depth < wanted {
+        } else if self.joint_words < words && self.round < LAST_ROUND && self.exact_depth < wanted {
             (self.round, self.depth) = (self.round + 1, 0);
         } else {
             self.status = Status::Exhausted;
         }
     }
 
-    fn begin_single(&mut self, route: Route<'_>, buffer: Buffer, words: usize) {
-        self.task =
-            Single::new(route, self.depth, buffer, words).map_or(Task::Advance, Task::Single);
-    }
-
-    fn after_single(
-        &mut self,
-        route: Route<'_>,
-        (done, single_words): (Buffer, usize),
-        words: usize,
-    ) {
-        match done {
-            _ if self.depth == 1 => self.task = Task::Advance,
-            Buffer::Own => self.begin_single(route, Buffer::Least, single_words),
-            Buffer::Least => self.begin_single(route, Buffer::Pooled, single_words),
-            Buffer::Pooled if self.depth > MOST_DEPTH => self.task = Task::Advance,
-            // The upper side goes first, because it is the one that admits.
-            Buffer::Pooled => {
-                self.task = Task::Plan(Planner::new(route, self.depth, Side::Upper, words))
-            }
+    #[inline(never)]
+    fn begin_single(&mut self, route: Route<'_>, single: Single) {
+        self.task = Task::Advance;
+        if let Some(link) = single.link(route, self.depth) {
+            self.task =
+                Task::Solve(single, Measure::Loss, Solver::new(link, Measure::Loss, Single::GOAL));
         }
     }
 
-    fn after_sweep(&mut self, route: Route<'_>, done: Side, words: usize) {
-        self.task = match done {
-            Side::Upper => Task::Plan(Planner::new(route, self.depth, Side::Lower, words)),
-            Side::Lower => Task::Advance,
-        };
+    fn after_single(&mut self, route: Route<'_>, ledger: &mut Ledger<&mut [Word]>) {
+        let Task::Solve(single, measure, solver): &mut Task = &mut self.task else { return };
+        if let Some(last) = route.bottlenecks().take(self.depth).last() {
+            single.report(solver, last.index, ledger);
+        }
+        self.review = Some(0);
+        match (single.measure_after(*measure), *single) {
+            (Some(next), _) => {
+                *measure = next;
+                solver.ask(next, Single::GOAL);
+            }
+            (None, Single::Own) => self.begin_single(route, Single::Least),
+            (None, Single::Least) => self.begin_single(route, Single::Pooled),
+            // The upper side goes first, because it is the one that admits.
+            (None, Single::Pooled) if self.depth <= MOST_DEPTH => {
+                self.begin_plan(route, Side::Upper)
+            }
+            (None, Single::First | Single::Pooled) => self.task = Task::Advance,
+        }
+    }
+
+    #[inline(never)]
+    fn begin_plan(&mut self, route: Route<'_>, side: Side) {
+        self.task =
+            Task::Plan(Planner::new(route, self.depth, side, self.joint_words, self.grain.cell()));
+    }
+
+    #[inline(never)]
+    fn plan(&mut self, route: Route<'_>) {
+        let Task::Plan(planner): &mut Task = &mut self.task else { return };
+        if planner.advance(route, self.depth) {
+            return;
+        }
+        let side: Side = planner.side();
+        match planner.best(route, self.depth) {
+            Some(lattice) => self.begin_sweep(&lattice),
+            None => self.after_sweep(route, side),
+        }
+    }
+
+    #[inline(never)]
+    fn begin_sweep(&mut self, lattice: &Lattice) {
+        let is_exact: bool = self.grain.cell() == Some(lattice.cell);
+        // A coarse grid errs by more than an early stop does.
+        let tolerance: f64 =
+            if is_exact { EXACT_TOLERANCE } else { 0.01 / f64::from(1_u32 << self.round) };
+        self.task = Task::Sweep(Sweep::new(lattice, tolerance));
+    }
+
+    fn after_sweep(&mut self, route: Route<'_>, done: Side) {
+        match done {
+            Side::Upper => self.begin_plan(route, Side::Lower),
+            Side::Lower => self.task = Task::Advance,
+        }
     }
 }

@@ -9,101 +9,70 @@ use super::route::{Bottleneck, Route};
 use crate::interval::Interval;
 use crate::interval::round::add_up;
 use crate::link::{Link, Measure, Solver};
-use crate::traffic::{Distribution, Side};
-use crate::work::{Budget, Goal, Status, Word};
+use crate::traffic::Side;
+use crate::work::{Goal, Word};
 
-/// The buffer that the single link is given.
+/// A single link at the rate of the last bottleneck in hand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Buffer {
-    /// The bottleneck's own. Links before it only smooth its input, so it loses no more than this.
+pub(super) enum Single {
+    /// The first bottleneck itself.
+    First,
+    /// A later one, with its own buffer. Links before it only smooth its input, so it loses no more
+    /// than this.
     Own,
+    /// With the least buffer of the bottlenecks so far.
     Least,
+    /// With the sum of their buffers.
     Pooled,
 }
 
-#[derive(Clone, Debug)]
-pub(super) struct Single {
-    pub(super) buffer: Buffer,
-    index: usize,
-    is_first: bool,
-    solver: Solver,
-    /// The words of the workspace that the solver has.
-    pub(super) words: usize,
-    /// The position in [`Self::measures`] of the one being asked about.
-    asked: usize,
-}
-
-const GOAL: Goal = match Goal::precision(1e-10) {
-    Ok(goal) => goal,
-    Err(_) => Goal::TIGHTEST,
-};
-
 impl Single {
-    /// The job for the last of the first `depth` bottlenecks, unless a buffer overflows.
-    pub(super) fn new(
-        route: Route<'_>,
-        depth: usize,
-        buffer: Buffer,
-        words: usize,
-    ) -> Option<Self> {
-        let last: Bottleneck = route.bottlenecks().take(depth).last()?;
+    pub(super) const GOAL: Goal = match Goal::precision(1e-10) {
+        Ok(goal) => goal,
+        Err(_) => Goal::TIGHTEST,
+    };
+
+    /// The link for the first `depth` bottlenecks, unless its buffer overflows.
+    pub(super) fn link(self, route: Route<'_>, depth: usize) -> Option<Link> {
+        let last: Link = route.bottlenecks().take(depth).last()?.link;
         let buffers = route.bottlenecks().take(depth).map(|each: Bottleneck| each.link.buffer());
-        let bytes: f64 = match buffer {
-            Buffer::Own => last.link.buffer(),
-            Buffer::Least => buffers.fold(f64::INFINITY, f64::min),
-            Buffer::Pooled => buffers.fold(0.0, add_up),
+        let buffer: f64 = match self {
+            Self::First | Self::Own => last.buffer(),
+            Self::Least => buffers.fold(f64::INFINITY, f64::min),
+            Self::Pooled => buffers.fold(0.0, add_up),
         };
-        let solver: Solver =
-            Solver::new(Link::new(last.link.service(), bytes).ok()?, Measure::Loss, GOAL);
-        Some(Self { buffer, index: last.index, is_first: depth == 1, solver, words, asked: 0 })
+        Link::new(last.service(), buffer).ok()
     }
 
-    const fn measures(&self) -> &'static [Measure] {
-        match self.buffer {
-            _ if self.is_first => &[Measure::Loss, Measure::Length, Measure::Full],
-            Buffer::Own => &[Measure::Loss],
-            Buffer::Least | Buffer::Pooled => &[Measure::Loss, Measure::Length],
+    /// What to solve for after `done`. Loss comes first.
+    pub(super) const fn measure_after(self, done: Measure) -> Option<Measure> {
+        match (self, done) {
+            (Self::First | Self::Least | Self::Pooled, Measure::Loss) => Some(Measure::Length),
+            (Self::First, Measure::Length) => Some(Measure::Full),
+            _ => None,
         }
     }
 
-    /// Works on one measure, and gives `true` once the ledger has it.
-    pub(super) fn step(
-        &mut self,
-        traffic: &Distribution<'_>,
-        ledger: &mut Ledger<&mut [Word]>,
-        workspace: &mut [Word],
-        budget: &mut Budget,
-    ) -> bool {
-        let workspace: &mut [Word] = workspace.get_mut(..self.words).unwrap_or_default();
-        if self.solver.step(traffic, workspace, budget) == Status::Running {
-            return false;
-        }
+    /// Narrows the items of the bottleneck at `index` by what `solver` has proven.
+    pub(super) fn report(self, solver: &Solver, index: usize, ledger: &mut Ledger<&mut [Word]>) {
         let (lost, length): (Interval, Interval) =
-            (self.solver.known.measures.lost(), self.solver.measure(Measure::Length));
-        let mut narrow = |item: Item, found: Interval| ledger.narrow(self.index, item, found);
-        match self.buffer {
-            _ if self.is_first => {
+            (solver.known.measures.lost(), solver.measure(Measure::Length));
+        let mut narrow = |item: Item, found: Interval| ledger.narrow(index, item, found);
+        match self {
+            Self::First => {
                 narrow(Item::Lost, lost);
                 narrow(Item::Length, length);
-                narrow(Item::Full, self.solver.measure(Measure::Full));
+                narrow(Item::Full, solver.measure(Measure::Full));
             }
-            Buffer::Own => narrow(Item::Lost, Side::Upper.claim(lost.hi())),
-            Buffer::Least => {
+            Self::Own => narrow(Item::Lost, Side::Upper.claim(lost.hi())),
+            Self::Least => {
                 narrow(Item::TotalLost, Side::Upper.claim(lost.hi()));
                 narrow(Item::TotalLength, Side::Lower.claim(length.lo()));
             }
-            Buffer::Pooled => {
+            Self::Pooled => {
                 narrow(Item::TotalLost, Side::Lower.claim(lost.lo()));
                 narrow(Item::TotalLength, Side::Upper.claim(length.hi()));
             }
         }
-        true
-    }
-
-    /// Turns to the next measure, if there is one.
-    pub(super) fn resume(&mut self) -> bool {
-        self.asked += 1;
-        let next: Option<&Measure> = self.measures().get(self.asked);
-        next.map(|&measure: &Measure| self.solver.ask(measure, GOAL)).is_some()
     }
 }

@@ -80,9 +80,9 @@ pub(super) struct Sweep {
 }
 
 impl Sweep {
-    pub(super) fn new(lattice: Lattice, tolerance: f64) -> Self {
+    pub(super) fn new(lattice: &Lattice, tolerance: f64) -> Self {
         Self {
-            lattice,
+            lattice: *lattice,
             tolerance,
             stage: Stage::Clear { from: 0 },
             sweeps: 0,
@@ -111,6 +111,7 @@ impl Sweep {
     }
 
     /// Does one stretch of work. `table` is the traffic's strong bound on the lattice's side.
+    #[inline(never)]
     pub(super) fn step(
         &mut self,
         route: Route<'_>,

@@ -1,9 +1,12 @@
 //! A confidence band: two histograms between which the source of a sample lies.
 
+use core::f64::consts::LN_2;
+
 use super::binomial::Limit;
 use super::{ConfidenceInterval, risk_of};
 use crate::error::{self, Error, ErrorKind};
 use crate::interval::Interval;
+use crate::interval::round::div_up;
 use crate::traffic::distribution::{Distribution, Order, Side};
 use crate::traffic::table::{Piece, Table};
 use crate::work::{Budget, Status, Word};
@@ -46,7 +49,7 @@ pub struct ConfidenceBand<'a> {
     slots: u64,
     level: f64,
     risk: f64,
-    /// The half-width of the Dvoretzky-Kiefer-Wolfowitz band.
+    /// At least the half-width of the Dvoretzky-Kiefer-Wolfowitz band.
     margin: Interval,
     /// The groups of the sample's rows, and the rows in each.
     groups: usize,
@@ -105,7 +108,6 @@ impl<'a> ConfidenceBand<'a> {
         if table.pieces().next_back().is_some_and(|top: Piece| top.range.hi() > peak) {
             return Err(Error::new(ErrorKind::Inconsistent, "peak").rule("a slot seen exceeds it"));
         }
-        let logarithm: Interval = (Interval::from(4_u32) / Interval::point(risk)).ln();
         let room: usize = (workspace.len() / 4).saturating_sub(2);
         let group_rows: usize = table.len().div_ceil(room.max(1)).max(1);
         let groups: usize = table.len().div_ceil(group_rows);
@@ -116,7 +118,7 @@ impl<'a> ConfidenceBand<'a> {
             slots,
             level,
             risk,
-            margin: (logarithm / Interval::from(2 * slots)).sqrt(),
+            margin: Interval::point(margin(slots, risk)),
             groups,
             group_rows,
             rows_left: table.len(),
@@ -265,4 +267,17 @@ impl<'a> ConfidenceBand<'a> {
     pub fn share_above(&self, bytes: f64) -> Result<ConfidenceInterval, Error> {
         Ok(ConfidenceInterval::new(self.distribution().share_above(bytes)?, self.level))
     }
+}
+
+/// At least `sqrt(ln(4 / risk) / (2 slots))`, at a fraction of the cost of a tight logarithm.
+fn margin(slots: u64, risk: f64) -> f64 {
+    const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+    let bits: u64 = div_up(4.0, risk).to_bits();
+    let doublings: u64 = (bits - 1.0_f64.to_bits()) >> FRACTION_BITS;
+    let rest: Interval = Interval::point(f64::from_bits(bits - (doublings << FRACTION_BITS)) - 1.0);
+    let six: Interval = Interval::from(6_u32);
+    // ln(1 + t) <= t (6 + t) / (6 + 4 t), and LN_2 is the `f64` just below ln 2.
+    let logarithm: Interval = Interval::from(doublings) * Interval::point(LN_2.next_up())
+        + rest * (six + rest) / (six + Interval::from(4_u32) * rest);
+    (logarithm / Interval::from(2 * slots)).sqrt().hi()
 }

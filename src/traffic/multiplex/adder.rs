@@ -64,8 +64,8 @@ impl Adder {
                 _ if budget.is_spent() => return Status::Running,
                 Stage::Mean { flow } => {
                     budget.spend(4);
-                    match flows(*flow) {
-                        Some(next) => (self.mean, *flow) = (self.mean + next.mean(), *flow + 1),
+                    match mean_of(flows, *flow) {
+                        Some(mean) => (self.mean, *flow) = (self.mean + mean, *flow + 1),
                         None => self.begin(0),
                     }
                 }
@@ -115,4 +115,10 @@ impl Adder {
             _ => sum,
         }
     }
+}
+
+/// A whole distribution is large, so it stays in this frame.
+#[inline(never)]
+fn mean_of(flows: Flows<'_, '_>, index: usize) -> Option<Interval> {
+    flows(index).as_ref().map(Distribution::mean)
 }

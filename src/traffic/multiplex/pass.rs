@@ -99,18 +99,19 @@ impl Pass {
     }
 
     /// Gives `Some(None)` when the budget runs out, and `None` if the table cannot be made.
+    #[inline(never)]
     pub(super) fn step(
         &mut self,
         flows: Flows<'_, '_>,
         grids: &mut Grids<'_>,
         budget: &mut Budget,
     ) -> Option<Option<Totals>> {
-        let Rounding { order, side }: Rounding = self.rounding;
+        let side: Side = self.rounding.side;
         while !budget.is_spent() {
             budget.spend(2);
             self.stage = match self.stage {
-                Stage::Survey { extent, span } => match flows(self.flow) {
-                    Some(flow) => self.survey(flow.table(order, side)?, extent, span, budget),
+                Stage::Survey { extent, span } => match self.table(flows) {
+                    Some(table) => self.survey(&table?, extent, span, budget),
                     None => self.lay_out(span, &mut grids.sum)?,
                 },
                 Stage::Clear { cell } if cell <= grids.flow.last() => {
@@ -119,10 +120,8 @@ impl Pass {
                     Stage::Clear { cell: cell + 1 }
                 }
                 Stage::Clear { .. } => Stage::Load { row: 0, least: None },
-                Stage::Load { row, least } => match flows(self.flow) {
-                    Some(flow) => {
-                        self.load(flow.table(order, side)?, row, least, &mut grids.flow, budget)?
-                    }
+                Stage::Load { row, least } => match self.table(flows) {
+                    Some(table) => self.load(&table?, row, least, &mut grids.flow, budget)?,
                     None => Stage::Finish { cell: 0, moment: Interval::ZERO },
                 },
                 Stage::SettleFlow { cell } if cell <= grids.flow.cell_of(self.flow_top) => {
@@ -163,6 +162,13 @@ impl Pass {
             };
         }
         Some(None)
+    }
+
+    /// The table of the flow in hand, if there is such a flow and it has one. A whole distribution
+    /// is large, so it stays in this frame.
+    #[inline(never)]
+    fn table<'d>(&self, flows: Flows<'_, 'd>) -> Option<Option<Table<'d>>> {
+        Some(flows(self.flow).as_ref()?.table(self.rounding.order, self.rounding.side).copied())
     }
 
     fn survey(
