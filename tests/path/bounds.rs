@@ -73,7 +73,7 @@ fn random_paths_are_held_in_any_workspace_and_after_any_step() {
 }
 
 #[test]
-#[ignore = "takes about a minute"]
+#[ignore = "takes twenty times as long as the quick run"]
 fn many_random_paths_are_held() {
     check_random_paths(2, 20_000);
 }

@@ -127,9 +127,9 @@ fn stationary(count: usize, moves: &[(usize, usize, f64)]) -> Vec<f64> {
             row[..last].iter_mut().zip(&gone[0]).for_each(|(entry, via)| *entry += factor * via);
         }
     }
-    let mut shares = vec![1.0];
-    for state in 1..count {
-        shares.push((0..state).map(|from| shares[from] * rows[from][state]).sum());
+    let mut shares: Vec<f64> = vec![1.0];
+    while shares.len() < count {
+        shares.push(shares.iter().zip(&rows).map(|(share, row)| share * row[shares.len()]).sum());
     }
     let total: f64 = shares.iter().sum();
     shares.iter().map(|share| share / total).collect()

@@ -71,11 +71,9 @@ impl<'a> Route<'a> {
     pub(super) fn bottlenecks(self) -> impl Iterator<Item = Bottleneck> + 'a {
         let mut inflow: f64 = self.slots.hi();
         self.links.iter().enumerate().filter_map(move |(index, &link): (usize, &Link)| {
-            (link.service() < inflow).then(|| Bottleneck {
-                index,
-                link,
-                inflow: core::mem::replace(&mut inflow, link.service()),
-            })
+            let bottleneck: Bottleneck = Bottleneck { index, link, inflow };
+            inflow = inflow.min(link.service());
+            (inflow < bottleneck.inflow).then_some(bottleneck)
         })
     }
 }
