@@ -44,6 +44,7 @@ fn infinite_chains_hold_their_mean_at_every_cut() {
 fn many_more_chains() {
     check_finite(1000..3000);
     check_infinite(1000..9000);
+    check_widened(1000..1200);
 }
 
 fn check_finite(seeds: Range<u64>) {
@@ -125,9 +126,13 @@ impl Levels for Widened<'_> {
 
 #[test]
 fn iteration_holds_the_mean_where_elimination_does_not_fit() {
+    check_widened(0..24);
+}
+
+fn check_widened(seeds: Range<u64>) {
     const COPIES: usize = 100;
     let mut reached = 0;
-    for seed in 0..24 {
+    for seed in seeds.clone() {
         let rng = &mut Rng::with_seed(seed);
         let table = Table::random(rng, 3, None, promise(seed / 2));
         let Some(truth) = table.deep_mean() else { continue };
@@ -144,7 +149,7 @@ fn iteration_holds_the_mean_where_elimination_does_not_fit() {
         assert_eq!(job.stability(), Stability::Proven);
         reached += usize::from(status == Status::Reached);
     }
-    assert!(reached >= 22, "only {reached} reached the goal");
+    assert!(reached >= seeds.count() * 11 / 12, "only {reached} reached the goal");
 }
 
 #[test]

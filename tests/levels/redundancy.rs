@@ -104,3 +104,20 @@ fn bad_input_names_its_cause() {
         (ErrorKind::Negative, "failure_rate", Some(0))
     );
 }
+
+#[test]
+fn a_very_rare_outage_needs_only_the_first_levels() {
+    let erlang = |phases| PhaseType::erlang(phases, 1.0).unwrap();
+    let groups = [
+        Units::new(80, 2e-4, erlang(6)).needing(64),
+        Units::new(120, 5e-4, erlang(5)).needing(104),
+    ];
+    let system = Redundancy::new(&groups).unwrap();
+    let mut workspace = garbage(words(4 << 20));
+    let mut job =
+        system.job(Dependability::Unavailability, Goal::precision(1e-6).unwrap(), &mut workspace);
+    assert_eq!(job.step(Budget::UNLIMITED), Status::Reached);
+    // The whole chain, of 221,101 numbered states, gives these ends.
+    assert!(1.04076e-27 < job.bound().lo() && job.bound().hi() < 1.04079e-27, "{job:?}");
+    assert!(job.states() < 10_000, "{}", job.states());
+}

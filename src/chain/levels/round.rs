@@ -20,8 +20,6 @@ use crate::work::{Budget, Goal, Status, Word};
 
 /// The reward and the time.
 const SIDES: usize = 2;
-/// An iteration that stalls while each sweep loses this much has too low a cut, not too few digits.
-const LARGE_LEAK: f64 = 1e-6;
 
 /// The ways to solve the kept levels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -255,19 +253,20 @@ impl Round {
         };
         let (ratio, (least_leak, leak)): (Interval, (f64, f64)) = (sweeps.ratio(), sweeps.leak());
         let mean: Interval = mean.hull(ratio);
-        let widths: (f64, f64) = (ratio.width(), (leak - least_leak).abs());
+        let widths: (f64, f64) = (ratio.width(), leak - least_leak.min(f64::MAX));
         let is_narrowing: bool = widths.0 < before.0 * 0.99 || widths.1 < before.1 * 0.99;
         *before = widths;
         // Until news of every level has reached every other, the widths may stand still.
         let is_early: bool = sweeps.passes() as usize / 4 < self.cut.index.saturating_add(16);
-        Ok(if widths.0 < mean.width() / 8.0 && widths.1 <= leak / 4.0 {
+        Ok(if widths.0 < mean.width() / 8.0 && widths.1 < leak / 4.0 {
             Progress::Complete(mean)
         } else if is_narrowing || is_early {
             Progress::Interim(mean)
-        } else if leak > LARGE_LEAK {
-            Progress::Complete(mean)
-        } else {
+        } else if sweeps.lingers() {
             Progress::Blurred(mean)
+        } else {
+            // The series has died out, so the cut is too low to learn more.
+            Progress::Complete(mean)
         })
     }
 }

@@ -1,12 +1,11 @@
 //! Bounds a stay in the kept levels by iteration, for levels too wide to eliminate.
 //!
 //! **Why it holds.** Gauss-Seidel splits `(-A)^-1 b` into a series of non-negative terms, each a
-//! fixed non-negative matrix `T` times the one before. The sweeps carry a lower and an upper bound
-//! on the current term, for the reward and for the time. If the reward's term lies between two
-//! multiples of the time's in every state, so does all the rest of its series. And if a sweep kept
-//! at least the share `k` of the time's term in every state, so will each later one, which makes
-//! the rest at least `k / (1 - k)` times that term. Both facts settle as fast as the chain mixes,
-//! however rare an exit is.
+//! fixed non-negative matrix times the one before. The sweeps carry bounds on the current term, for
+//! the reward, the time and the chance of an exit. If one's term lies between two multiples of the
+//! time's in every state, so does all the rest of its series. That gives the reward per time of the
+//! rest. And since the chances of an exit add up to 1, it gives the least time that the rest must
+//! take. Both settle as fast as the chain mixes, however rare an exit is.
 
 use super::model::{Level, Problem, Shift};
 use super::scan::Extent;
@@ -15,8 +14,10 @@ use crate::error::Error;
 use crate::interval::{Interval, round};
 use crate::work::{Arena, Budget, Word, words_for};
 
-/// Lower and upper bounds on the reward, then on the time.
-type Term = [f64; 4];
+/// Lower and upper bounds on the reward, then on the time, then an upper one on the exit.
+type Term = [f64; LANES];
+const LANES: usize = 5;
+const ZERO: Term = [0.0; LANES];
 
 /// Within these ranges nothing overflows, and [`FLOOR`] covers every underflow.
 const RATES: core::ops::RangeInclusive<f64> = 1e-100..=1e100;
@@ -64,33 +65,43 @@ impl Tally {
         let slack: f64 = 2.5 * rate_error + (f64::from(self.count) + 6.0) * f64::EPSILON;
         let inverse: f64 = 1.0 / self.total;
         let (less, more): (f64, f64) = (inverse * (1.0 - slack), inverse * (1.0 + slack));
-        let [reward_lo, reward_hi, time_lo, time_hi]: Term = self.sum;
-        let (reward, time): (f64, f64) = (reward_hi * more + FLOOR, time_hi * more + FLOOR);
+        let [reward_lo, reward_hi, time_lo, time_hi, exit]: Term = self.sum;
         let lower = |sum: f64| -> f64 { (sum * less - FLOOR).max(0.0) };
-        (reward + time <= LARGEST_TERM).then(|| [lower(reward_lo), reward, lower(time_lo), time])
+        let upper = |sum: f64| -> f64 { sum * more + FLOOR };
+        let (reward, time, exit): (f64, f64, f64) = (upper(reward_hi), upper(time_hi), upper(exit));
+        (reward + time + exit <= LARGEST_TERM)
+            .then(|| [lower(reward_lo), reward, lower(time_lo), time, exit])
     }
 }
 
 /// The extremes over all states in one sweep, each rounded to nearest.
 #[derive(Clone, Copy, Debug)]
 struct Extremes {
+    /// The reward per time.
     ratio: (f64, f64),
-    kept: (f64, f64),
+    /// The exits per time.
+    leak: (f64, f64),
+    /// Whether the exit's term is about as large as before in some state.
+    lingers: bool,
 }
 
 impl Extremes {
-    const NONE: Self = Self { ratio: (f64::INFINITY, 0.0), kept: (1.0, 0.0) };
+    const NONE: Self =
+        Self { ratio: (f64::INFINITY, 0.0), leak: (f64::INFINITY, 0.0), lingers: false };
 
-    fn include(&mut self, [_, _, before, _]: Term, [reward_lo, reward_hi, time_lo, time_hi]: Term) {
+    fn include(
+        &mut self,
+        [.., before]: Term,
+        [reward_lo, reward_hi, time_lo, time_hi, exit]: Term,
+    ) {
+        let leak: f64 = exit / time_lo;
         self.ratio = (self.ratio.0.min(reward_lo / time_hi), self.ratio.1.max(reward_hi / time_lo));
-        if before > 0.0 {
-            let kept: f64 = time_lo / before;
-            self.kept = (self.kept.0.min(kept), self.kept.1.max(kept));
-        }
+        self.leak = (self.leak.0.min(leak), self.leak.1.max(leak));
+        self.lingers |= exit > FLOOR * 1e10 && exit > before * (1.0 - 1e-6);
     }
 }
 
-/// The workspace. An exit leads to one more term, which stays zero.
+/// The workspace. An exit leads to one more term, which counts it in the first sweep.
 struct Memory<'w> {
     terms: &'w mut [Term],
     /// The series so far, for the last kept level.
@@ -141,7 +152,7 @@ impl Sweeps {
     fn memory<'w>(&self, workspace: &'w mut [Word]) -> Option<Memory<'w>> {
         let mut arena: Arena<'w> = Arena::new(workspace);
         let mut terms = |count: usize| -> Option<&'w mut [Term]> {
-            Some(arena.take::<f64>(count.checked_mul(4)?)?.as_chunks_mut::<4>().0)
+            Some(arena.take::<f64>(count.checked_mul(LANES)?)?.as_chunks_mut::<LANES>().0)
         };
         let (terms, sums): (&'w mut [Term], &'w mut [Term]) =
             (terms(self.cut.start.checked_add(1)?)?, terms(self.cut.below)?);
@@ -167,11 +178,12 @@ impl Sweeps {
             if self.number == 0 {
                 (self.level, self.entry) = (Level::alone(problem.chain, 0), 0);
                 self.extremes = Extremes::NONE;
-                *memory.terms.last_mut().ok_or(CHANGED)? = [0.0; 4];
+                *memory.terms.last_mut().ok_or(CHANGED)? =
+                    [0.0, 0.0, 0.0, 0.0, f64::from(self.pass == 1)];
             }
             let term: Term = if self.pass == 0 {
                 budget.spend(2);
-                [0.0; 4]
+                ZERO
             } else {
                 let tally: Option<Tally> = if self.pass > 1 && self.stored > 0 {
                     Some(self.stored_row(&memory, budget).ok_or(CHANGED)?)
@@ -207,7 +219,7 @@ impl Sweeps {
 
     #[inline]
     fn stored_row(&mut self, memory: &Memory<'_>, budget: &mut Budget) -> Option<Tally> {
-        let mut tally: Tally = Tally { sum: [0.0; 4], total: 0.0, rising: 0.0, count: 0 };
+        let mut tally: Tally = Tally { sum: ZERO, total: 0.0, rising: 0.0, count: 0 };
         loop {
             let marked: u32 = *memory.targets.get(self.entry)?;
             let target: usize = (marked & !LAST) as usize;
@@ -236,11 +248,11 @@ impl Sweeps {
         }
         let level: Level = self.level;
         let state: usize = self.number.checked_sub(level.start).ok_or(CHANGED)?;
-        let mut tally: Tally = Tally { sum: [0.0; 4], total: 0.0, rising: 0.0, count: 0 };
+        let mut tally: Tally = Tally { sum: ZERO, total: 0.0, rising: 0.0, count: 0 };
         if self.pass == 1 {
             let reward: f64 = level.reward(problem.chain, state)?;
             let weight: f64 = problem.weight_at(level.index, state);
-            tally.sum = [reward, reward, weight, weight];
+            tally.sum = [reward, reward, weight, weight, 0.0];
         }
         let mut in_range: bool = true;
         let cost: u64 =
@@ -273,10 +285,14 @@ impl Sweeps {
         Interval::between(least.next_down().max(0.0), most.next_up())
     }
 
-    /// At a checkpoint: the least share of the time's term that a sweep loses, and the greatest.
-    pub(super) fn leak(&self) -> (f64, f64) {
-        let (least, most): (f64, f64) = self.extremes.kept;
-        (1.0 - most, round::sub_up(1.0, least.next_down().max(0.0)))
+    /// At a checkpoint: about the least exits per time over the rest, and at least the greatest.
+    pub(super) const fn leak(&self) -> (f64, f64) {
+        (self.extremes.leak.0, self.extremes.leak.1.next_up())
+    }
+
+    /// At a checkpoint: whether the series is far from dying out.
+    pub(super) const fn lingers(&self) -> bool {
+        self.extremes.lingers
     }
 
     /// At a checkpoint: the reward and the time over a first part of the stay from `state` of the
@@ -286,12 +302,10 @@ impl Sweeps {
         workspace: &mut [Word],
         state: usize,
     ) -> Option<(Interval, Interval)> {
-        let memory: Memory<'_> = self.memory(workspace)?;
-        let number: usize = self.cut.start.checked_sub(self.cut.below)?.checked_add(state)?;
-        let [reward_lo, reward_hi, time_lo, time_hi]: Term = *memory.sums.get(state)?;
-        let [_, _, term, _]: Term = *memory.terms.get(number)?;
-        let sweeps: f64 = round::sub_down(round::div_down(1.0, self.leak().1), 1.0).max(0.0);
-        let rest: Interval = Interval::point(round::mul_down(term, sweeps));
+        let [reward_lo, reward_hi, time_lo, time_hi, exit]: Term =
+            *self.memory(workspace)?.sums.get(state)?;
+        let staying: f64 = round::sub_down(1.0, exit).max(0.0);
+        let rest: Interval = Interval::point(round::div_down(staying, self.leak().1).max(0.0));
         Some((
             Interval::between(reward_lo, reward_hi) + rest * self.ratio(),
             Interval::between(time_lo, time_hi) + rest,
@@ -299,6 +313,7 @@ impl Sweeps {
     }
 }
 
-fn add_outward([a, b, c, d]: Term, [e, f, g, h]: Term) -> Term {
-    [round::add_down(a, e), round::add_up(b, f), round::add_down(c, g), round::add_up(d, h)]
+fn add_outward([a, b, c, d, e]: Term, [f, g, h, i, j]: Term) -> Term {
+    use round::{add_down as down, add_up as up};
+    [down(a, f), up(b, g), down(c, h), up(d, i), up(e, j)]
 }

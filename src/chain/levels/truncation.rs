@@ -21,7 +21,7 @@ use crate::work::{Budget, Goal, Status, Word};
 ///
 /// **Cost.** With `n` states kept and `m` in the widest level, elimination takes about `n m^2`
 /// units and `2 m^2` words, however many levels there are. Iteration takes some hundreds of passes
-/// over the rows, and `4 n` words; it is ten times faster with 1.5 more for each transition. The
+/// over the rows, and `5 n` words; it is ten times faster with 1.5 more for each transition. The
 /// job picks the cheaper one that fits. It about doubles `n` from one solve to the next. An
 /// indivisible piece of work is one row, or 32 entries of one.
 pub struct Truncation<'a> {
