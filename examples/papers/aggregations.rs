@@ -134,7 +134,7 @@ struct Column {
     chain: Bounding,
     value: fn(Bounding, f64) -> Computed<Interval>,
     printed: &'static str,
-    /// The value from an independent solve with SciPy, or `=` where the print gives it.
+    /// The value from an independent solve, or `=` where the print gives it.
     ours: &'static str,
     reason: &'static str,
 }
@@ -182,14 +182,17 @@ const COLUMNS: [Column; 19] = [
         "1.20e-19 9.84e-13 = = = = = =", NOT_THE_CHAIN),
     full(2, lower(four, 1, 0), "1.0e-14 1.7e-8 6.2e-4 8.8e-2 0.1811 0.2856 0.3011 0.3522",
         "2.56e-15 = = = 0.2242 = 0.3333 0.3750", NOT_THE_CHAIN),
-    delay(3, upper(four, 3, 5), "1.190 1.309 1.420 1.469 1.493 1.508 1.520 1.529", SAME, NOT_THE_CHAIN),
-    delay(3, upper(four, 3, 20), "0.824 1.009 1.181 1.269 1.316 1.348 1.378 1.414", SAME, NOT_THE_CHAIN),
-    delay(3, lower(four, 3, 20), "0.036 0.075 0.299 0.538 0.653 0.726 0.770 0.811", SAME, NOT_THE_CHAIN),
-    full(4, upper(nine, 5, 1), "5.0e-4 2.6e-2 0.097 0.168 0.231 0.285 0.333 0.375", SAME, NOT_THE_CHAIN),
-    delay(4, upper(nine, 5, 1), "1.376 1.376 1.531 1.620 1.670 1.700 1.720 1.733", SAME, NOT_THE_CHAIN),
-    // The text states a delta of 1, but its lower columns are those of 0.
-    full(4, lower(nine, 5, 0), "6.1e-7 9.8e-4 0.051 0.131 0.211 0.261 0.311 0.361", SAME, NOT_THE_CHAIN),
-    delay(4, lower(nine, 5, 0), "0.066 0.104 0.220 0.365 0.469 0.537 0.580 0.619", SAME, NOT_THE_CHAIN),
+    delay(3, upper(four, 3, 5), "1.190 1.309 1.420 1.469 1.493 1.508 1.520 1.529", SAME, ""),
+    delay(3, upper(four, 3, 20), "0.824 1.009 1.181 1.269 1.316 1.348 1.378 1.414", SAME, ""),
+    delay(3, lower(four, 3, 20), "0.036 0.075 0.299 0.538 0.653 0.726 0.770 0.811", SAME, ""),
+    full(4, upper(nine, 5, 1), "5.0e-4 2.6e-2 0.097 0.168 0.231 0.285 0.333 0.375",
+        "5.89e-4 = = = = = = =", LAST_DIGIT),
+    delay(4, upper(nine, 5, 1), "1.376 1.376 1.531 1.620 1.670 1.700 1.720 1.733",
+        "1.175 1.349 1.505 1.595 1.647 1.678 1.699 1.713", NOT_THE_CHAIN),
+    // The text states a delta of 1, but these delays are those of 0.
+    full(4, lower(nine, 5, 0), "6.1e-7 9.8e-4 0.051 0.131 0.211 0.261 0.311 0.361",
+        "= = = 0.163 0.231 0.286 0.333 0.375", NOT_THE_CHAIN),
+    delay(4, lower(nine, 5, 0), "0.066 0.104 0.220 0.365 0.469 0.537 0.580 0.619", SAME, ""),
     full(5, lower(feedback, 0, 0), "2.0e-13 5.7e-10 1.5e-7 9.8e-6 2.6e-4 0.004 0.023 0.074",
         "8.39e-15 2.44e-11 6.54e-9 4.61e-7 1.32e-5 1.77e-4 1.11e-3 3.12e-3",
         "the print is the value of queue 1, not of queue 4"),

@@ -79,6 +79,7 @@ impl Flows {
     }
 
     /// If `spare` cannot hold the matrix, the queues that it would cover count as always busy.
+    #[inline(never)]
     pub(super) fn step(
         &mut self,
         network: Network<'_>,
@@ -140,7 +141,7 @@ impl Flows {
                 let is_done: bool =
                     network.scan(&mut self.cursor, budget, enters, |route: &Route| {
                         let source: &Row = rows.get(route.from())?;
-                        let share: f64 = mul_up(route.probability(), source.at(Column::ScaleHi));
+                        let share: f64 = most_share(route, source);
                         match (entries.as_deref_mut(), span.place_of(route.from())) {
                             (Some(entries), Some(place)) => {
                                 let entry: &mut f64 = entries.get_mut(place)?;
@@ -269,7 +270,27 @@ fn settle(pass: Pass, row: &mut Row, gain: f64) {
 
 /// Adds the least that `route` brings when its source accepts the rate `accepted`.
 fn add_fed(fed: f64, route: &Route, source: &Row, accepted: f64) -> f64 {
-    add_down(fed, mul_down(mul_down(route.probability(), source.at(Column::ScaleLo)), accepted))
+    add_down(fed, mul_down(least_share(route, source), accepted))
+}
+
+/// At least the share of the packets that `source` accepts which take `route`.
+pub(super) fn most_share(route: &Route, source: &Row) -> f64 {
+    let is_plain: bool = source.word(Column::ScaleHi) == 1.0_f64.to_bits();
+    if is_plain {
+        route.probability()
+    } else {
+        mul_up(route.probability(), source.at(Column::ScaleHi))
+    }
+}
+
+/// At most that share.
+pub(super) fn least_share(route: &Route, source: &Row) -> f64 {
+    let is_plain: bool = source.word(Column::ScaleLo) == 1.0_f64.to_bits();
+    if is_plain {
+        route.probability()
+    } else {
+        mul_down(route.probability(), source.at(Column::ScaleLo))
+    }
 }
 
 /// At most the rate that a queue accepts.

@@ -278,7 +278,10 @@ pub(super) fn most_lost(queue: &Queue, row: &Row) -> f64 {
 /// At most the rate that a queue accepts, from its outside arrivals alone.
 pub(super) fn least_accepted_alone(queue: &Queue, row: &Row) -> f64 {
     let (arrival, drain): (f64, f64) = (queue.arrival().lo(), row.at(Column::DrainLo));
-    if arrival.to_bits() == 0 {
+    // A stable queue that nothing else feeds has as good a bound in `most_lost`.
+    if arrival.to_bits() == 0
+        || (row.is(Flag::Stable) && row.word(Column::Peak) == arrival.to_bits())
+    {
         return 0.0;
     }
     mul_down(Law::new(arrival, drain, queue.buffer()).carried().lo(), arrival.min(drain))

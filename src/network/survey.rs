@@ -81,23 +81,22 @@ impl Survey {
     pub(super) fn outline(&self, queue: &Queue) -> Outline {
         /// Covers the scaling of a feeder's routes to a sum of 1.
         const MOST_SCALING: f64 = 1.0 + 2.0 * ROUTING_TOLERANCE;
+        let peak: f64 = add_up(queue.arrival().hi(), mul_up(self.routed_in, MOST_SCALING));
+        let service: Interval = Interval::point(queue.service());
         let total: Interval = self.onward + self.again;
         let (stretch, leaves): (Interval, Interval) = if means_one(total) {
             let stretch: Interval = (Interval::ONE / total).hull(Interval::ONE);
             (stretch, self.onward * stretch + self.exit())
+        } else if self.again.hi().to_bits() == 0 {
+            return Outline { drain: service, stretch: Interval::ONE, scale: Interval::ONE, peak };
         } else {
             (Interval::ONE, Interval::ONE - self.again)
         };
-        let service: Interval = Interval::point(queue.service());
         Outline {
             drain: service * leaves,
             stretch,
-            scale: if leaves == Interval::ONE {
-                stretch
-            } else {
-                (stretch / leaves).max(Interval::ZERO)
-            },
-            peak: add_up(queue.arrival().hi(), mul_up(self.routed_in, MOST_SCALING)),
+            scale: (stretch / leaves).max(Interval::ZERO),
+            peak,
         }
     }
 }
@@ -109,5 +108,6 @@ pub(super) fn exit_after(total: Interval) -> Interval {
 }
 
 fn means_one(total: Interval) -> bool {
-    total.hi() >= 1.0 - ROUTING_TOLERANCE
+    // Non-negative floats order as their bits do.
+    total.hi().to_bits() >= (1.0 - ROUTING_TOLERANCE).to_bits()
 }

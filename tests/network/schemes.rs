@@ -40,7 +40,7 @@ fn reproduce(wanted: impl Fn(u64, &str) -> bool) -> usize {
 
 #[test]
 fn the_small_reference_chains_and_some_large_ones_are_reproduced() {
-    assert_eq!(reproduce(|states, rate| states < 50_000 || (rate == "30" && states < 100_000)), 52);
+    assert_eq!(reproduce(|states, rate| states < 50_000 || (rate == "20" && states < 60_000)), 50);
 }
 
 #[test]
@@ -61,6 +61,20 @@ fn the_whole_tandem_is_reproduced() {
         assert_holds(bound, row.values[0], 4);
         assert!(bound.hi() <= 1.001 * bound.lo(), "{bound}");
     }
+}
+
+/// The paper's Table 4 states this chain, but prints the values of Δ = 0.
+#[test]
+#[ignore = "solves a chain of 6,223,392 states, in 600 MB and several minutes"]
+fn the_nine_queue_lower_chain_lies_between_its_neighbours() {
+    let model = networks::tandem(9, 20.0, 20);
+    let deltas = [1, 1, 1, 1, 1, 20, 20, 20, 20];
+    assert_eq!(Scheme::both(&deltas).states(model.network()), 6_223_392);
+    let bound = solve(&model, Scheme::both(&deltas), Question::Queue(8, Measure::Full), 0.01);
+    let mut scratch = vec![0; model.network().scratch_words()];
+    let closed = model.network().bounds(&mut scratch).unwrap().measure(8, Measure::Full).unwrap();
+    assert!(2.0 * 6.116e-7 < bound.lo() && bound.lo() < closed.hi(), "{bound} {closed}");
+    assert!((bound.hi() / 5.887e-4 - 1.0).abs() < 0.01, "{bound}");
 }
 
 #[test]

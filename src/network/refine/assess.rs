@@ -110,7 +110,7 @@ impl Assessed {
     pub(super) fn claim(&self, measure: Measure, task: &Task<'_>, queue: &Queue) -> Claim {
         let served: Interval = self.outline.served(queue);
         let Means { busy, lost, .. }: Means = self.known.means;
-        if measure != Measure::Loss || task.time.is_none() || lost.interval == Interval::ZERO {
+        if measure != Measure::Loss || task.moment.is_none() || lost.interval == Interval::ZERO {
             return self.known.claim(measure, served);
         }
         let rejoining: Interval = (served - self.outline.drain).max(Interval::ZERO) * busy.interval;

@@ -7,7 +7,7 @@ use super::lattice::{Axis, Header, Link, MOST_STATES, Store, bit};
 use super::setting::Side;
 use crate::interval::Interval;
 use crate::interval::round::{add_up, div_up, mul_down, mul_up, sub_up};
-use crate::network::flows::least_accepted;
+use crate::network::flows::{least_accepted, least_share, most_share};
 use crate::network::model::{Network, Route};
 use crate::network::rules::jackson_tail;
 use crate::network::survey::exit_after;
@@ -86,6 +86,7 @@ impl Builder {
     }
 
     /// Returns whether the chain is complete. Its strides put upstream queues in the higher digits.
+    #[inline(never)]
     pub(super) fn step(
         &mut self,
         source: Source<'_>,
@@ -170,7 +171,7 @@ impl Built {
         let place: usize = self.header.axes;
         let stride: u32 = self.header.states as u32;
         *store.axes.get_mut(place)? =
-            Axis { queue: index, size, stride, arrival, exit: 0.0 }.words();
+            Axis { queue: index, size, stride, price: 0, arrival, exit: 0.0 }.words();
         (self.header.axes, self.header.states) = (place + 1, states as usize);
         Some(place)
     }
@@ -191,11 +192,10 @@ impl Built {
             };
             return self.add_link(from, to, rate, store);
         }
-        let share: f64 = mul_up(route.probability(), row.at(Column::ScaleHi));
         let most: f64 = if row.is(Flag::Driven) {
             rate.hi()
         } else {
-            rate.hi().min(mul_up(share, row.at(Column::MostAccepted)))
+            rate.hi().min(mul_up(most_share(route, row), row.at(Column::MostAccepted)))
         };
         self.is_whole &= most == 0.0;
         let mut apart: f64 = most;
@@ -204,9 +204,10 @@ impl Built {
             let before: Axis = Axis::read(axis);
             let arrival: f64 = add_up(before.arrival, most);
             *axis = Axis { arrival, ..before }.words();
-            let least_share: f64 = mul_down(route.probability(), row.at(Column::ScaleLo));
-            apart =
-                sub_up(sub_up(arrival, before.arrival), mul_down(least_share, least_accepted(row)));
+            apart = sub_up(
+                sub_up(arrival, before.arrival),
+                mul_down(least_share(route, row), least_accepted(row)),
+            );
         }
         self.apart = add_up(self.apart, apart);
         Some(())

@@ -1,6 +1,7 @@
 //! The Markov chain of a few queues, generated on demand from a short list of rates.
 
 use super::notes::Mean;
+use super::wedge::{Digits, Shape, Wedge};
 use crate::chain::{Chain, Rewards};
 use crate::network::model::Network;
 use crate::work::{Goal, Word};
@@ -16,7 +17,10 @@ pub(super) struct Axis {
     pub(super) queue: usize,
     /// The number of lengths.
     pub(super) size: u32,
+    /// In a box, what one more packet adds to the number of the state.
     pub(super) stride: u32,
+    /// In a wedge, what it takes of the allowance.
+    pub(super) price: u32,
     /// The rate of packets from outside the chain.
     pub(super) arrival: f64,
     /// The rate of service towards outside the chain.
@@ -24,11 +28,12 @@ pub(super) struct Axis {
 }
 
 impl Axis {
-    pub(super) const fn read([ids, stride, arrival, exit]: &[Word; 4]) -> Self {
+    pub(super) const fn read([ids, steps, arrival, exit]: &[Word; 4]) -> Self {
         Self {
             queue: *ids as u32 as usize,
             size: (*ids >> 32) as u32,
-            stride: *stride as u32,
+            stride: *steps as u32,
+            price: (*steps >> 32) as u32,
             arrival: f64::from_bits(*arrival),
             exit: f64::from_bits(*exit),
         }
@@ -36,7 +41,8 @@ impl Axis {
 
     pub(super) const fn words(self) -> [Word; 4] {
         let ids: Word = self.queue as Word | (self.size as Word) << 32;
-        [ids, self.stride as Word, self.arrival.to_bits(), self.exit.to_bits()]
+        let steps: Word = self.stride as Word | (self.price as Word) << 32;
+        [ids, steps, self.arrival.to_bits(), self.exit.to_bits()]
     }
 
     fn digit(&self, state: usize) -> u32 {
@@ -111,6 +117,8 @@ pub(super) struct Header {
     /// The buffer of the first queue.
     pub(super) buffer: u32,
     pub(super) rate_error: f64,
+    /// `None` for a box.
+    pub(super) wedge: Option<Shape>,
 }
 
 /// A chain with its rewards, which all concern the first queue and rise with every length.
@@ -119,22 +127,31 @@ pub(super) struct Lattice<'w> {
     header: Header,
     axes: &'w [[Word; 4]],
     links: &'w [[Word; 3]],
-    /// The precision wanted of each [`Mean`].
-    goals: [Option<Goal>; Mean::COUNT],
+    /// The table of a wedge.
+    counts: &'w [u32],
+    /// The precision wanted of each [`Mean`] that is wanted at all.
+    precision: f64,
+    wanted: [bool; Mean::COUNT],
 }
 
 impl<'w> Lattice<'w> {
     pub(super) fn new(
         header: Header,
         store: &'w Store<'_>,
-        goals: [Option<Goal>; Mean::COUNT],
+        counts: &'w [u32],
+        precision: f64,
+        wanted: [bool; Mean::COUNT],
     ) -> Option<Self> {
         let (axes, links): (&[[Word; 4]], &[[Word; 3]]) =
             (store.axes.get(..header.axes)?, store.links.get(..header.links)?);
-        Some(Self { header, axes, links, goals })
+        Some(Self { header, axes, links, counts, precision, wanted })
     }
 
-    /// The state nearest to the lengths that `length` gives for each queue.
+    fn wedge(&self) -> Option<Wedge<'w>> {
+        Some(Wedge { shape: self.header.wedge?, axes: self.axes, table: self.counts })
+    }
+
+    /// The state of a box nearest to the lengths that `length` gives for each queue.
     pub(super) fn state_of(&self, length: impl Fn(usize) -> Option<u32>) -> Option<usize> {
         let (mut state, mut floor): (u32, u32) = (0, self.header.floor);
         for axis in self.axes.iter().map(Axis::read) {
@@ -151,9 +168,17 @@ impl<'w> Lattice<'w> {
 
     /// The rate of packets to the first queue in `state`.
     fn offered(&self, state: usize) -> Option<f64> {
+        let mut digits: Digits = [0; MOST_AXES];
+        if let Some(wedge) = self.wedge() {
+            wedge.decode(state, &mut digits)?;
+        } else {
+            for (digit, axis) in digits.iter_mut().zip(self.axes) {
+                *digit = Axis::read(axis).digit(state);
+            }
+        }
         let mut rate: f64 = Axis::read(self.axes.first()?).arrival;
         for link in self.links.iter().map(Link::read).take_while(|link: &Link| link.to == 0) {
-            if Axis::read(self.axes.get(link.from)?).digit(state) > 0 {
+            if *digits.get(link.from)? > 0 {
                 rate += link.rate;
             }
         }
@@ -179,6 +204,12 @@ impl Chain for Lattice<'_> {
     }
 
     fn transitions(&self, state: usize, emit: &mut dyn FnMut(usize, f64)) {
+        if let Some(wedge) = self.wedge() {
+            // The solver refuses a chain with such a rate.
+            return wedge
+                .transitions(self.links, state, emit)
+                .unwrap_or_else(|| emit(state, f64::NAN));
+        }
         // One bit for each axis.
         let (mut can_fall, mut can_rise): (u32, u32) = (0, 0);
         for (place, axis) in self.axes.iter().map(Axis::read).enumerate() {
@@ -222,7 +253,9 @@ impl Rewards for Lattice<'_> {
     }
 
     fn goal(&self, index: usize) -> Option<Goal> {
-        *self.goals.get(index)?
+        Goal::precision(self.precision)
+            .ok()
+            .filter(|_: &Goal| self.wanted.get(index) == Some(&true))
     }
 
     /// A sum of one rate for each axis, each addition rounded.

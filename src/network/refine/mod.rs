@@ -9,17 +9,18 @@ mod plan;
 mod refiner;
 mod setting;
 mod solve;
+mod wedge;
 
 pub(crate) use refiner::Refiner;
 pub use setting::{Scheme, Start};
 
 use self::lattice::{MOST_STATES, Store};
 use self::plan::Size;
-use self::setting::Task;
+use self::setting::{Moment, Task};
 use super::measures::{Measures, Winners};
 use super::model::Network;
 use crate::answer::Bound;
-use crate::chain::StationarySolver;
+use crate::chain::{StationarySolver, TransientSolver};
 use crate::error::{self, Error};
 use crate::queue::{Measure, Queue};
 use crate::work::{Budget, Goal, Status, Word};
@@ -124,8 +125,10 @@ impl<'a> Refinement<'a> {
     /// `time` is negative or not finite, or `start` does not fit the queues.
     pub fn at_time(mut self, time: f64, start: Start<'a>) -> Result<Self, Error> {
         start.check(self.task.network)?;
-        (self.task.time, self.task.start) = (Some(error::non_negative(time, "time")?), start);
-        self.refiner = Refiner::new(self.refiner.goal());
+        let time: f64 = error::non_negative(time, "time")?;
+        self.task.moment = Some(Moment { time, step: TransientSolver::step });
+        self.task.start = start;
+        self.refiner.restart();
         Ok(self)
     }
 
@@ -137,7 +140,7 @@ impl<'a> Refinement<'a> {
     pub fn with_scheme(mut self, scheme: Scheme<'a>) -> Result<Self, Error> {
         scheme.check(self.task.network)?;
         self.task.scheme = Some(scheme);
-        self.refiner = Refiner::new(self.refiner.goal());
+        self.refiner.restart();
         Ok(self)
     }
 

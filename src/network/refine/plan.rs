@@ -15,7 +15,9 @@ use crate::work::{Budget, Word};
 
 /// A whole chain is taken as soon as it is within this factor of the limit on states, if there is
 /// room to solve it at full speed.
-const WHOLE_REACH: u64 = 8;
+const FAST_REACH: u64 = 8;
+/// The same, if there is not.
+const SLOW_REACH: u64 = 2;
 /// Each hop lowers a weight a little, so that queues are kept from the target outward.
 const PER_HOP: f64 = 0.99;
 
@@ -66,7 +68,7 @@ impl Size {
 
     fn fits(self, order: &Order<'_>) -> bool {
         let words = |states: usize| -> usize {
-            match order.task.time {
+            match order.task.moment {
                 Some(_) => TransientSolver::words(states),
                 None => StationarySolver::least_words(states).min(self.direct_words()),
             }
@@ -130,6 +132,7 @@ impl Planner {
     };
 
     /// Does one piece of work, and returns whether the plan is complete.
+    #[inline(never)]
     pub(super) fn step(
         &mut self,
         order: &Order<'_>,
@@ -198,7 +201,7 @@ impl Planner {
         }
         let fast: usize = StationarySolver::fast_words(whole.states.min(MOST_STATES) as usize);
         let limit: u64 =
-            if fast / 2 <= order.room { whole.states.div_ceil(WHOLE_REACH) } else { whole.states };
+            whole.states.div_ceil(if fast / 2 <= order.room { FAST_REACH } else { SLOW_REACH });
         if whole.fits(order) && limit <= order.limit {
             for (row, queue) in
                 rows.iter_mut().zip(queues).filter(|(row, _): &(&mut Row, &Queue)| matters(row))
@@ -330,7 +333,7 @@ fn gain(row: &Row, target: &Row, now: u32, next: u32, order: &Order<'_>) -> f64 
         1.0 / usual
     } else if is_rare(order) {
         // On the way to a full target, its feeders run faster than usual by the inverse of its load.
-        (usual / load(target).min(1.0)).min(0.7 + 0.3 * usual)
+        (usual / load(target).min(1.0)).min(0.8 + 0.2 * usual)
     } else {
         usual
     };

@@ -7,8 +7,8 @@ use super::ladder::{self, Ladder};
 use super::lattice::Store;
 use super::notes::{self, Mean, Note};
 use super::plan::{Order, Plan, Planner};
-use super::setting::{Side, Task};
-use super::solve::Solve;
+use super::setting::Task;
+use super::solve::{Setup, Solve};
 use crate::answer::Bound;
 use crate::error::{Error, ErrorKind};
 use crate::interval::Interval;
@@ -30,15 +30,34 @@ enum Stage {
     Build {
         builder: Builder,
         precision: f64,
+        /// No larger chain fits.
+        is_largest: bool,
     },
     Solve(Solve),
     Ended(Status),
 }
 
+/// The workspace, once the table is filled.
+struct Parts<'w> {
+    rows: &'w mut [Row],
+    notes: &'w mut [Note],
+    store: Store<'w>,
+    /// For the solver.
+    room: &'w mut [Word],
+}
+
+impl<'w> Parts<'w> {
+    fn cut(network: Network<'_>, workspace: &'w mut [Word]) -> Option<Self> {
+        let queues: usize = network.queues().len();
+        let (rows, rest): (&mut [Row], &mut [Word]) = cut_table(workspace, queues)?;
+        let (notes, rest): (&mut [Note], &mut [Word]) = notes::cut(rest, queues)?;
+        let (store, room): (Store<'_>, &mut [Word]) = Store::cut(network, rest)?;
+        Some(Self { rows, notes, store, room })
+    }
+}
+
 /// A refinement that borrows nothing. Every step must get the same network and workspace, and the
 /// same checked question until the next [`ask`](Self::ask).
-///
-/// The workspace holds the table, then the notes, the description of one chain, and its solver.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Refiner {
     goal: Goal,
@@ -77,8 +96,11 @@ impl Refiner {
         }
     }
 
-    pub(super) const fn goal(&self) -> Goal {
-        self.goal
+    /// Forgets everything but the goal, in place.
+    pub(super) const fn restart(&mut self) {
+        (self.has_table, self.has_notes, self.is_tallying) = (false, false, false);
+        self.stage = Stage::Flows(Flows::NEW);
+        self.ask(self.goal);
     }
 
     pub(crate) const fn bound(&self) -> Bound {
@@ -120,95 +142,115 @@ impl Refiner {
     }
 
     /// `None` means that there is no way on.
+    ///
+    /// The solvers leave little of the stack, so all other work is kept in frames of its own.
     fn advance(
         &mut self,
         task: &Task<'_>,
         workspace: &mut [Word],
         budget: &mut Budget,
     ) -> Option<()> {
-        if self.is_tallying {
-            if self.tally.step(self.evidence(task, workspace), self.ladder.term, budget)? {
-                self.answer.narrow(self.tally.sum);
-                self.is_tallying = false;
-            }
-            return Some(());
-        }
         match &mut self.stage {
-            Stage::Flows(flows) => {
-                if let Some((rows, spare)) = cut_table(workspace, task.network.queues().len()) {
-                    let starts_busy = |queue: usize| -> bool {
-                        task.start.length(task.network, queue) != Some(0)
-                    };
-                    flows.step(task.network, rows, spare, &starts_busy, budget)?;
-                    self.has_table = flows.is_done();
-                    if !self.has_table {
-                        return Some(());
-                    }
-                }
-                self.decide_after_tally();
+            _ if self.is_tallying => self.add_up(task, workspace, budget),
+            Stage::Flows(_) => self.fill_table(task, workspace, budget),
+            Stage::Decide => self.decide(task, budget),
+            Stage::Solve(solve) => {
+                let Parts { store, room, .. }: Parts<'_> = Parts::cut(task.network, workspace)?;
+                let has_ended: Option<bool> = solve.step(task, &store, room, budget);
+                self.harvest(task, workspace, has_ended)
             }
-            Stage::Decide if self.goal.is_reached(self.answer.interval) => {
-                self.stage = Stage::Ended(Status::Reached);
-            }
-            Stage::Decide => {
-                budget.spend(8);
-                if self.ladder.is_round_over {
-                    self.ladder =
-                        self.ladder.next_round(self.precision(task, task.scheme.is_some()))?;
-                }
-                self.stage = Stage::Plan(Planner::NEW);
-            }
-            _ => self.work_on_chain(task, workspace, budget)?,
+            _ => self.work_towards_chain(task, workspace, budget),
+        }
+    }
+
+    #[inline(never)]
+    fn add_up(&mut self, task: &Task<'_>, workspace: &[Word], budget: &mut Budget) -> Option<()> {
+        if self.tally.step(self.evidence(task, workspace), self.ladder.term, budget)? {
+            self.answer.narrow(self.tally.sum);
+            self.is_tallying = false;
         }
         Some(())
     }
 
-    fn work_on_chain(
+    #[inline(never)]
+    fn fill_table(
         &mut self,
         task: &Task<'_>,
         workspace: &mut [Word],
         budget: &mut Budget,
     ) -> Option<()> {
-        let queues: usize = task.network.queues().len();
-        let (rows, rest): (&mut [Row], &mut [Word]) =
-            cut_table(workspace, queues).filter(|_: &(&mut [Row], &mut [Word])| self.has_table)?;
-        let (notes, rest): (&mut [Note], &mut [Word]) = notes::cut(rest, queues)?;
-        let (mut store, room): (Store<'_>, &mut [Word]) = Store::cut(task.network, rest)?;
+        if let Stage::Flows(flows) = &mut self.stage
+            && let Some((rows, spare)) = cut_table(workspace, task.network.queues().len())
+        {
+            let starts_busy =
+                |queue: usize| -> bool { task.start.length(task.network, queue) != Some(0) };
+            flows.step(task.network, rows, spare, &starts_busy, budget)?;
+            self.has_table = flows.is_done();
+            if !self.has_table {
+                return Some(());
+            }
+        }
+        self.decide_after_tally();
+        Some(())
+    }
+
+    #[inline(never)]
+    fn decide(&mut self, task: &Task<'_>, budget: &mut Budget) -> Option<()> {
+        budget.spend(8);
+        if self.goal.is_reached(self.answer.interval) {
+            self.stage = Stage::Ended(Status::Reached);
+            return Some(());
+        }
+        if self.ladder.is_round_over {
+            self.ladder = self.ladder.next_round(self.precision(task, task.scheme.is_some()))?;
+        }
+        self.stage = Stage::Plan(Planner::NEW);
+        self.has_table.then_some(())
+    }
+
+    /// Notes what the solver has proven. `has_ended` is `None` if it refused the chain.
+    #[inline(never)]
+    fn harvest(
+        &mut self,
+        task: &Task<'_>,
+        workspace: &mut [Word],
+        has_ended: Option<bool>,
+    ) -> Option<()> {
+        let Stage::Solve(solve) = &mut self.stage else { return None };
+        let terms: &[usize] = task.question.terms().0;
+        if has_ended.is_some() && solve.take_news() {
+            let target: usize = *terms.get(self.ladder.term)?;
+            let note: &mut Note = Parts::cut(task.network, workspace)?.notes.get_mut(target)?;
+            notes::narrow(note, solve.proven(task, task.network.queues().get(target)?));
+            (self.tally, self.is_tallying) = (Tally::NEW, true);
+        }
+        if has_ended != Some(false) {
+            self.ladder.advance(terms.len(), solve.is_two_sided());
+            self.decide_after_tally();
+        }
+        Some(())
+    }
+
+    #[inline(never)]
+    fn work_towards_chain(
+        &mut self,
+        task: &Task<'_>,
+        workspace: &mut [Word],
+        budget: &mut Budget,
+    ) -> Option<()> {
+        let Parts { rows, notes, mut store, room }: Parts<'_> =
+            Parts::cut(task.network, workspace)?;
         if !self.has_notes {
             notes.fill(notes::BLANK);
-            budget.spend(queues as u64 / 4);
+            budget.spend(notes.len() as u64 / 4);
             self.has_notes = true;
         }
         let terms: &[usize] = task.question.terms().0;
-        let target: usize = *terms.get(self.ladder.term)?;
-        let mut is_two_sided: bool = false;
-        // `None` gives up this chain only.
-        let goes_on: Option<()> = match &mut self.stage {
-            Stage::Solve(solve) => {
-                let before: [Interval; Mean::COUNT] = solve.means;
-                let has_ended: Option<bool> = solve.step(&store, room, budget);
-                is_two_sided = solve.is_two_sided;
-                if has_ended.is_some() && solve.means != before {
-                    notes::narrow(
-                        notes.get_mut(target)?,
-                        solve.proven(task, task.network.queues().get(target)?),
-                    );
-                    (self.tally, self.is_tallying) = (Tally::NEW, true);
-                }
-                (has_ended == Some(false)).then_some(())
-            }
-            _ => {
-                let (side, limit): (Side, u64) = (self.ladder.side, self.ladder.limit);
-                self.prepare(
-                    &Order { task, target, side, limit, room: room.len() },
-                    rows,
-                    &mut store,
-                    budget,
-                )
-            }
-        };
-        if goes_on.is_none() {
-            self.ladder.advance(terms.len(), is_two_sided);
+        let Ladder { term, side, limit, .. }: Ladder = self.ladder;
+        let order: Order<'_> =
+            Order { task, target: *terms.get(term)?, side, limit, room: room.len() };
+        if self.prepare(&order, rows, &mut store, room, budget).is_none() {
+            self.ladder.advance(terms.len(), false);
             self.decide_after_tally();
         }
         Some(())
@@ -220,6 +262,7 @@ impl Refiner {
         order: &Order<'_>,
         rows: &mut [Row],
         store: &mut Store<'_>,
+        room: &mut [Word],
         budget: &mut Budget,
     ) -> Option<()> {
         let task: &Task<'_> = order.task;
@@ -232,17 +275,24 @@ impl Refiner {
             (is_wanted && self.ladder.accepts(&plan, precision)).then_some(())?;
             let source: Source<'_> = Source { network: task.network, rows };
             let builder: Builder = Builder::new(source, order.target, order.side, store)?;
-            self.stage = Stage::Build { builder, precision };
+            self.stage = Stage::Build { builder, precision, is_largest: !plan.is_capped };
             budget.spend(32);
-        } else if let Stage::Build { builder, precision } = &mut self.stage
+        } else if let Stage::Build { builder, precision, is_largest } = &mut self.stage
             && builder.step(Source { network: task.network, rows }, store, budget)?
         {
             let (built, precision): (Built, f64) = (builder.built, *precision);
-            let wanted: [bool; Mean::COUNT] = self.wanted(task, precision);
-            self.stage =
-                Stage::Solve(Solve::new(built, task, store, order.room, precision, wanted)?);
+            let spare: Option<&mut [Word]> = is_largest.then_some(room);
+            let setup: Setup =
+                Setup::new(built, order, store, precision, self.wanted(task, precision), spare)?;
+            self.begin_solve(&setup, task)?;
             budget.spend(64);
         }
+        Some(())
+    }
+
+    #[inline(never)]
+    fn begin_solve(&mut self, setup: &Setup, task: &Task<'_>) -> Option<()> {
+        self.stage = Stage::Solve(Solve::new(setup, task)?);
         Some(())
     }
 
@@ -261,7 +311,7 @@ impl Refiner {
         let measure: Measure = task.question.terms().1;
         let mut wanted: [bool; Mean::COUNT] = [false; Mean::COUNT];
         for ((is_wanted, mean), known) in wanted.iter_mut().zip(Mean::ALL).zip(self.tally.means) {
-            *is_wanted = mean.enters(measure, task.time.is_some()) && !known.is_within(precision);
+            *is_wanted = mean.enters(measure, task.moment.is_some()) && !known.is_within(precision);
         }
         wanted
     }

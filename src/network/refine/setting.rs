@@ -1,9 +1,12 @@
 //! The options of a refinement: a time, a start, and the paper's fixed schemes.
 
 use super::Question;
+use crate::chain::{Chain, Rewards, TransientSolver};
 use crate::error::{Error, ErrorKind};
+use crate::interval::Interval;
 use crate::network::model::Network;
 use crate::queue::Queue;
+use crate::work::{Budget, Status, Word};
 
 /// How many packets each queue holds at time zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -125,25 +128,43 @@ fn one_for_each_queue(list: &[u32], network: Network<'_>, name: &'static str) ->
     }
 }
 
+/// [`TransientSolver::step`], as a pointer.
+type TransientStep = fn(
+    &mut TransientSolver,
+    &dyn Chain,
+    &dyn Rewards,
+    &mut [Interval],
+    &mut [Word],
+    &mut Budget,
+) -> Result<Status, Error>;
+
+/// A time after the start.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Moment {
+    pub(super) time: f64,
+    /// Firmware that never asks about a time then links no transient solver.
+    pub(super) step: TransientStep,
+}
+
 /// All that a refinement borrows, but for its workspace.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Task<'a> {
     pub(super) network: Network<'a>,
     pub(super) question: Question<'a>,
     /// `None` asks about the long run.
-    pub(super) time: Option<f64>,
+    pub(super) moment: Option<Moment>,
     pub(super) start: Start<'a>,
     pub(super) scheme: Option<Scheme<'a>>,
 }
 
 impl<'a> Task<'a> {
     pub(super) const fn new(network: Network<'a>, question: Question<'a>) -> Self {
-        Self { network, question, time: None, start: Start::Empty, scheme: None }
+        Self { network, question, moment: None, start: Start::Empty, scheme: None }
     }
 
     /// Whether the closed forms take part: they speak of the long run, and a scheme stands alone.
     pub(super) const fn has_closed_forms(&self) -> bool {
-        self.time.is_none() && self.scheme.is_none()
+        self.moment.is_none() && self.scheme.is_none()
     }
 
     /// Whether the network stays below its saturation model.
