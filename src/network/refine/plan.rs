@@ -104,6 +104,8 @@ enum Stage {
     Clear,
     /// Finds the likeliest way from each queue to the target: its weight.
     Weigh(Spread),
+    /// Adds up each queue's ways by their first routes. `Column::Delta` holds the sums meanwhile.
+    Widen,
     /// Looks through the queues for the best growth.
     Grow(Option<Growth>),
     /// Marks the stable queues that kept ones feed. Their output is no Poisson stream.
@@ -157,6 +159,18 @@ impl Planner {
             }
             Stage::Weigh(spread) => {
                 if spread.step(task.network, budget, |route: &Route| weigh(route, rows))? {
+                    self.stage = Stage::Widen;
+                }
+            }
+            Stage::Widen => {
+                if task.network.scan(&mut self.cursor, budget, Route::moves, |route: &Route| {
+                    widen(route, rows)
+                })? {
+                    for row in rows.iter_mut() {
+                        let sum: Word = row.word(Column::Delta).min(PER_HOP.to_bits());
+                        row.set_word(Column::Spare, row.word(Column::Spare).max(sum));
+                        row.set_word(Column::Delta, 0);
+                    }
                     budget.spend(rows.len() as u64 / 2);
                     return self.begin(order, rows);
                 }
@@ -305,6 +319,15 @@ fn weigh(route: &Route, rows: &mut [Row]) -> Option<bool> {
         row.set(Column::Spare, through);
     }
     Some(is_better)
+}
+
+fn widen(route: &Route, rows: &mut [Row]) -> Option<()> {
+    let through: f64 = weight(rows.get(route.to())?) * route.probability() * PER_HOP;
+    let row: &mut Row = rows.get_mut(route.from())?;
+    if row.is(Flag::Live) {
+        row.set(Column::Delta, row.at(Column::Delta) + through);
+    }
+    Some(())
 }
 
 fn drive(route: &Route, rows: &mut [Row]) -> Option<bool> {

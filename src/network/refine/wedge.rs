@@ -55,7 +55,7 @@ pub(super) fn reshape(
     let extent = |axis: &Axis| -> u32 { axis.size.saturating_add(2) };
     let (priced, scale): (usize, u32) =
         (cut().count(), cut().map(|axis: Axis| extent(&axis)).max()?.checked_mul(3)?);
-    let width: usize = (scale as usize).checked_mul(priced + 4)? / 3;
+    let width: usize = (scale as usize).checked_mul(priced + 2)? / 3;
     let entries: usize = width.checked_mul(count - 1)?;
     if priced < 2 || entries > MOST_ENTRIES || 3 * words_for::<u32>(entries) > room.len() {
         return None;
