@@ -2,7 +2,8 @@
 
 use core::marker::PhantomData;
 
-use serde::{Deserialize, Serialize};
+use serde::ser::SerializeTuple;
+use serde::{Deserialize, Serialize, Serializer};
 
 use crate::error::{Error, ErrorKind};
 
@@ -15,9 +16,28 @@ pub(super) trait Field: Sized {
     fn read(reader: &mut Reader<'_>) -> Result<Self, Error>;
 }
 
+/// An unsigned integer, in the same bytes as postcard's. Postcard's own encoder keeps a bounds
+/// check when it is built for size, and the C library, which saves state, must have no panic path.
+pub(super) struct Varint<T>(pub(super) T);
+
+impl<T: Copy + Into<u64>> Serialize for Varint<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        const CONTINUES: u8 = 0x80;
+        // Postcard writes no length for a tuple.
+        let mut bytes: S::SerializeTuple = serializer.serialize_tuple(0)?;
+        let mut rest: u64 = self.0.into();
+        while rest >= CONTINUES.into() {
+            bytes.serialize_element(&(rest as u8 | CONTINUES))?;
+            rest >>= CONTINUES.ilog2();
+        }
+        bytes.serialize_element(&(rest as u8))?;
+        bytes.end()
+    }
+}
+
 impl Field for u64 {
     fn write(&self, writer: &mut Writer<'_>) {
-        writer.put(self);
+        writer.put(&Varint(*self));
     }
 
     fn read(reader: &mut Reader<'_>) -> Result<Self, Error> {
@@ -46,7 +66,7 @@ impl<'a> Writer<'a> {
 
     /// A postcard sequence: the count, then the items.
     pub(super) fn put_list<T: Field>(&mut self, items: impl Iterator<Item = T> + Clone) {
-        self.put(&(items.clone().count() as u64));
+        self.put(&Varint(items.clone().count() as u64));
         items.for_each(|item: T| item.write(self));
     }
 

@@ -1,6 +1,6 @@
 //! The library's own types in the format.
 
-use super::codec::{Field, MALFORMED, Reader, Writer};
+use super::codec::{Field, MALFORMED, Reader, Varint, Writer};
 use crate::admission::table::Admitted;
 use crate::admission::{
     Decision, Finding, HistogramFlow, PoissonFlow, Reason, Target, TokenBucket,
@@ -39,7 +39,7 @@ pub(super) fn write_error(error: &Error, writer: &mut Writer<'_>) {
 
 impl Field for Queue {
     fn write(&self, writer: &mut Writer<'_>) {
-        writer.put(&(self.own_arrival(), self.service(), self.buffer()));
+        writer.put(&(self.own_arrival(), self.service(), Varint(self.buffer())));
     }
 
     fn read(reader: &mut Reader<'_>) -> Result<Self, Error> {
@@ -49,7 +49,7 @@ impl Field for Queue {
 
 impl Field for Route {
     fn write(&self, writer: &mut Writer<'_>) {
-        writer.put(&(self.from() as u32, self.to() as u32, self.probability()));
+        writer.put(&(Varint(self.from() as u32), Varint(self.to() as u32), self.probability()));
     }
 
     fn read(reader: &mut Reader<'_>) -> Result<Self, Error> {
@@ -60,8 +60,8 @@ impl Field for Route {
 
 impl Field for Target {
     fn write(&self, writer: &mut Writer<'_>) {
-        writer.put(&(self.measure(), self.limit(), self.queues().len() as u32));
-        self.queues().for_each(|queue: usize| writer.put(&(queue as u32)));
+        writer.put(&(self.measure() as u8, self.limit(), Varint(self.queues().len() as u32)));
+        self.queues().for_each(|queue: usize| writer.put(&Varint(queue as u32)));
     }
 
     fn read(reader: &mut Reader<'_>) -> Result<Self, Error> {
@@ -85,7 +85,7 @@ impl Field for Target {
 
 impl Field for TokenBucket {
     fn write(&self, writer: &mut Writer<'_>) {
-        writer.put(&(self.rate(), self.burst(), self.is_reserved()));
+        writer.put(&(Varint(self.rate()), Varint(self.burst()), self.is_reserved()));
     }
 
     fn read(reader: &mut Reader<'_>) -> Result<Self, Error> {
@@ -96,7 +96,7 @@ impl Field for TokenBucket {
 
 impl Field for PoissonFlow {
     fn write(&self, writer: &mut Writer<'_>) {
-        writer.put(&(u32::try_from(self.queue()).unwrap_or(u32::MAX), self.rate()));
+        writer.put(&(Varint(u32::try_from(self.queue()).unwrap_or(u32::MAX)), self.rate()));
     }
 
     fn read(reader: &mut Reader<'_>) -> Result<Self, Error> {
@@ -127,7 +127,7 @@ impl Field for HistogramFlow {
 
 impl<F: Field> Field for Admitted<F> {
     fn write(&self, writer: &mut Writer<'_>) {
-        writer.put(&(self.id, self.slot));
+        writer.put(&(Varint(self.id), Varint(self.slot)));
         self.flow.write(writer);
     }
 

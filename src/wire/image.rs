@@ -1,6 +1,6 @@
 //! Saved state: one record a controller, under one checksum.
 
-use super::codec::{self, Field, List, Reader, Writer};
+use super::codec::{self, Field, List, Reader, Varint, Writer};
 use super::terms::Kind;
 use crate::admission::FlowEntry;
 use crate::admission::table::{Admitted, Table};
@@ -51,7 +51,7 @@ pub(super) fn put_record(
 ) {
     writer.put(&kind.tag());
     writer.put_sized(|writer: &mut Writer<'_>| {
-        writer.put(&(unit, next_slot));
+        writer.put(&(unit, Varint(next_slot)));
         state(writer);
     });
 }

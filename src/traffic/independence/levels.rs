@@ -6,6 +6,8 @@
 //! source for which order does not matter gives them at most `1 / orders`. So wealth at those odds,
 //! divided by `C(n + 3, 3)`, is at most the wealth of a fair game, whatever the source.
 
+use core::num::NonZeroU32;
+
 use super::bet::{Bet, OUTCOME_BITS, STAKE_BITS};
 
 /// The slots that fix the cuts.
@@ -92,7 +94,8 @@ impl Levels {
     fn odds(&self) -> (u32, u32) {
         let count: u64 = self.count.saturating_add(4);
         let shift: u32 = (u64::BITS - count.leading_zeros()).saturating_sub(OUTCOME_BITS);
-        let divisor: u32 = ((count >> shift) as u32).max(1);
+        let divisor: NonZeroU32 =
+            NonZeroU32::new((count >> shift) as u32).unwrap_or(NonZeroU32::MIN);
         let average = |total: u64| -> u32 { (((total >> shift) as u32) << OUTCOME_BITS) / divisor };
         let mean: u32 = average(self.sum + 6).min(TOP);
         let mean_square: u32 = average(self.squares + 14) + 3;

@@ -5,7 +5,7 @@ use crate::admission::table::Table;
 use crate::admission::{Decision, Finding, FlowEntry, LinkController, Reason, Target, TokenBucket};
 use crate::error::{Error, ErrorKind};
 use crate::traffic::{Meter, ParkedMeter, SavedMeter, Window};
-use crate::wire::codec::{List, Reader, Writer};
+use crate::wire::codec::{List, Reader, Varint, Writer};
 use crate::wire::image::{self, Downtime, Flows, Image};
 use crate::wire::terms::{Flow, Kind};
 use crate::work::Word;
@@ -54,8 +54,8 @@ impl LinkController<'_> {
         writer.put_list(self.table.iter().copied());
         let mut count: u64 = 0;
         self.meter.export(&mut |_: u64| count += 1);
-        writer.put(&count);
-        if self.meter.export(&mut |number: u64| writer.put(&number)).is_none() {
+        writer.put(&Varint(count));
+        if self.meter.export(&mut |number: u64| writer.put(&Varint(number))).is_none() {
             writer.fail();
         }
     }
