@@ -6,7 +6,7 @@ use embedded_hal::delay::DelayNs;
 
 use super::counter::{Counter, Format, Reading};
 use super::schedule::Schedule;
-use crate::admission::LinkController;
+use crate::admission::{HistogramController, LinkController};
 use crate::error::Error;
 use crate::traffic::Meter;
 
@@ -76,6 +76,16 @@ impl Observer for LinkController<'_> {
 
     fn observe_gap(&mut self) {
         LinkController::observe_gap(self);
+    }
+}
+
+impl Observer for HistogramController<'_> {
+    fn observe(&mut self, bytes: u64) -> Result<(), Error> {
+        HistogramController::observe(self, bytes)
+    }
+
+    fn observe_gap(&mut self) {
+        HistogramController::observe_gap(self);
     }
 }
 

@@ -2,8 +2,11 @@
 
 use embedded_hal::spi::{ErrorKind, ErrorType, Operation, SpiDevice};
 use qbound::Verdict;
-use qbound::admission::{Decision, FlowEntry, LinkController, Reason, TokenBucket};
+use qbound::admission::{
+    Census, Decision, FlowEntry, HistogramController, LinkController, Reason, TokenBucket,
+};
 use qbound::hal::{Gap, Ksz8863Port, Ksz8863Spi, Sampler, Schedule};
+use qbound::link::Link;
 use qbound::traffic::{Meter, Window};
 
 const SLOT_US: u64 = 40_000;
@@ -110,5 +113,19 @@ fn a_window_with_a_gap_certifies_nothing() {
             Decision::Admitted(_) => assert!(is_whole && link.release(1).is_ok()),
             Decision::Refused(refusal) => assert!(!is_whole && refusal.reason() == Reason::Gap),
         }
+    }
+}
+
+#[test]
+fn a_histogram_controller_hears_of_slots_and_gaps() {
+    let (mut census, mut sampler) = (Census::new(5), sampler());
+    let link = Link::new(12_000.0, 100_000.0).unwrap();
+    let mut link = HistogramController::new(link, 1e-3, &mut census, &mut [], &mut []).unwrap();
+    for slot in 0..7 {
+        sampler.counter().bus().entries[0] += 5_000;
+        sampler.counter().bus().fault = (slot == 6).then_some(Fault::Stuck(0));
+        assert_eq!(sampler.feed(&mut link, || slot * SLOT_US).is_ok(), (1..6).contains(&slot));
+        let bytes = link.census().histogram().map(|histogram| histogram.bytes());
+        assert_eq!(bytes, (slot == 5).then_some(25_000));
     }
 }
