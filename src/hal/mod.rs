@@ -51,3 +51,9 @@ pub use ksz8863::{Ksz8863I2c, Ksz8863Port, Ksz8863Spi};
 pub use readers::{I2cCounter, MappedCounter, SpiCounter};
 pub use sampler::{Gap, Observer, Sampler};
 pub use schedule::Schedule;
+
+/// Runs the code of the manual's pages as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/firmware.md")]
+#[doc = include_str!("../../docs/counters.md")]
+struct Manual;
