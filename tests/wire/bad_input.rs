@@ -93,7 +93,7 @@ fn a_full_table_and_a_short_transfer_buffer_are_named() {
     device.reset(LINK).unwrap();
     assert_fault(device.query(LINK), ErrorKind::Empty, "settings");
     device.configure_link(LINK, SHAPE, WINDOW, 0.1).unwrap();
-    assert_eq!(ids(&mut device, LINK), []);
+    assert!(ids(&mut device, LINK).is_empty());
 }
 
 fn mutate(bytes: &mut Vec<u8>, rng: &mut Rng) {

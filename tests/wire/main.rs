@@ -13,3 +13,5 @@ mod oracle;
 mod repeats;
 mod rig;
 mod saved;
+#[cfg(all(feature = "cli", unix))]
+mod tool;

@@ -19,7 +19,7 @@ use anyhow::Result;
 use clap::{Parser, Subcommand};
 use qbound::Verdict;
 
-use commands::{check, size, trace};
+use commands::{check, device, size, trace};
 
 const BAD_INPUT: u8 = 2;
 const HELP: &str = "\
@@ -46,6 +46,8 @@ enum Command {
     Trace(trace::Arguments),
     /// Find the buffer, rate or headroom that meets a target
     Size(size::Arguments),
+    /// Manage firmware over a serial port or a socket
+    Device(device::Arguments),
 }
 
 impl Command {
@@ -56,6 +58,7 @@ impl Command {
             Self::Check(arguments) => check::run(arguments),
             Self::Trace(arguments) => trace::run(arguments),
             Self::Size(arguments) => size::run(arguments),
+            Self::Device(arguments) => device::run(arguments),
         }
     }
 }

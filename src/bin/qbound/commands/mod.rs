@@ -1,6 +1,7 @@
 //! One module a subcommand, and the flags that they share.
 
 pub mod check;
+pub mod device;
 pub mod size;
 pub mod trace;
 
