@@ -84,7 +84,7 @@ fn the_bracket_holds_in_any_workspace_and_after_any_step() {
     for case in 0..300 {
         let flow = Flow::random(&mut rng, 10);
         let (traffic, law) = (flow.distribution(), flow.law());
-        let words = rng.usize(..160);
+        let words = rng.usize(..200);
         let mut workspace = garbage(&mut rng, words);
         let job = Reduction::new(&traffic, rng.usize(1..8), &mut workspace).unwrap();
         let mut job = job.with_classes(rng.usize(1..20)).unwrap();

@@ -4,7 +4,7 @@ use super::staircase::Steps;
 use crate::traffic::distribution::Side;
 use crate::work::{Arena, Word};
 
-const WORDS_PER_VALUE: usize = 9;
+const WORDS_PER_VALUE: usize = 12;
 const WORDS_PER_BIN: usize = 5;
 /// Keeps indices, and a table's count of roundings, within 32 bits.
 const MOST_VALUES: usize = 1 << 28;

@@ -39,7 +39,7 @@ use side::{Reduced, Reducer};
 /// Rounding in the search can thus cost optimality, by about 1e-16 of the reward's range for each
 /// bin, but never the bracket.
 ///
-/// **Cost.** About `50 * values * bins` units, in memory that grows with `values + bins`.
+/// **Cost.** About `25 * values * bins` units, in memory that grows with `values + bins`.
 pub struct Reduction<'a> {
     traffic: &'a Distribution<'a>,
     reward: &'a dyn Fn(f64) -> f64,
