@@ -239,6 +239,12 @@ impl Report<'_> {
             format!("{} s after starting {start}", units::show_number(time, 15))
         });
         text += &format!("Bounds hold {when}, for Poisson arrivals and exponential service.\n");
+        if self.arguments.at.is_some()
+            && !self.model.targets.is_empty()
+            && !self.arguments.all_measures
+        {
+            text += "Only targets are refined; --precision 1% --all-measures narrows the rest.\n";
+        }
         text + &match self.verdict() {
             Some(verdict) => format!("verdict: {verdict}"),
             None if self.arguments.precision.or(self.arguments.at).is_some() => {

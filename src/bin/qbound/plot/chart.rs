@@ -95,7 +95,8 @@ impl Upward {
         let most: f64 = ends.iter().copied().reduce(f64::max).unwrap_or(1.0);
         let least: f64 = ends.iter().copied().fold(most, f64::min);
         let has_bars: bool = chart.series.iter().any(|series: &Series| series.shape != Shape::Band);
-        if has_bars || most < 20.0 * least {
+        // One bar that holds most slots would flatten all the others.
+        if (has_bars && most < 0.5) || most < 20.0 * least {
             return Self { range: 0.0..1.3 * most, is_log: false, is_cut: false };
         }
         // The last interval of a memory chart is its point, so it must stay in sight.
@@ -188,11 +189,11 @@ impl Chart {
             .y_label_formatter(&|place: &f64| upward.label(*place))
             .draw()?;
 
-        let mut legend: Vec<(&str, RGBColor)> = Vec::new();
-        for series in &self.series {
-            series.draw(&mut context, &x, &upward)?;
-            legend.push((&series.label, series.colour));
-        }
+        let mut legend: Vec<(&str, RGBColor)> = self
+            .series
+            .iter()
+            .map(|series: &Series| (series.label.as_str(), series.colour))
+            .collect();
         if let Some(target) = self.target {
             let y: f64 = upward.place(target);
             context.draw_series([PathElement::new(
@@ -206,6 +207,9 @@ impl Chart {
                 [(x(value), upward.range.start), (x(value), upward.range.end)];
             context.draw_series([PathElement::new(ends, BLACK)])?;
             legend.push((label, BLACK));
+        }
+        for series in &self.series {
+            series.draw(&mut context, &x, &upward)?;
         }
         draw_legend(&heading, &legend)
     }
@@ -237,13 +241,16 @@ impl Series {
             Shape::Bars(width) => {
                 let half: f64 = 0.46 * x(width);
                 context.draw_series(upper.into_iter().map(|(x, y): (f64, f64)| {
-                    Rectangle::new([(x - half, 0.0), (x + half, y)], self.colour.mix(0.5).filled())
+                    Rectangle::new(
+                        [(x - half, upward.range.start), (x + half, y)],
+                        self.colour.mix(0.5).filled(),
+                    )
                 }))?;
             }
             Shape::Stems => {
                 for (x, y) in upper {
                     context.draw_series([PathElement::new(
-                        [(x, 0.0), (x, y)],
+                        [(x, upward.range.start), (x, y)],
                         self.colour.stroke_width(2),
                     )])?;
                     context.draw_series([Circle::new((x, y), 4, self.colour.filled())])?;

@@ -13,11 +13,12 @@ use crate::output::printable;
 use crate::pace::Deadline;
 use crate::{intervals, units};
 
-const POINTS: u32 = 20;
+const POINTS: u32 = 16;
 /// Finer than a picture can show.
 const PRECISION: f64 = 0.05;
-/// Memory is what limits the work on a point, and this is only a safeguard.
-const SECONDS_PER_POINT: f64 = 3.0;
+/// Where time runs out, the band is wider.
+const SECONDS_PER_POINT: f64 = 0.25;
+const SECONDS_PER_WORKSPACE: f64 = 2.0;
 const SWEEP_MEMORY: usize = 16 << 10;
 const LEAST_MEMORY: usize = 512;
 const MOST_MEMORY: usize = 1 << 20;
@@ -78,8 +79,10 @@ pub fn of_model(
             Series::band(format!("in {}", units::show(bytes as f64, units::MEMORIES, 4)), BLUE);
         for value in paced("a model", values) {
             trial.queues[position] = at(value)?;
-            closed.points.push((value, bound(&trial, subject, None, bytes)?));
-            refined.points.push((value, bound(&trial, subject, Some(PRECISION), bytes)?));
+            closed.points.push((value, bound(&trial, subject, None, bytes, SECONDS_PER_POINT)?));
+            refined
+                .points
+                .push((value, bound(&trial, subject, Some(PRECISION), bytes, SECONDS_PER_POINT)?));
         }
         Ok(vec![closed, refined])
     };
@@ -126,12 +129,13 @@ fn bound(
     subject: Subject,
     precision: Option<f64>,
     bytes: usize,
+    seconds: f64,
 ) -> Result<Interval> {
     let wanted: Option<Wanted> = precision.map(|_: f64| Wanted { subject, limit: None, precision });
     let mut workspace: Vec<Word> =
         vec![0; qbound::words(bytes).min(Refinement::words(model.network()?))];
     Ok(model
-        .solve(wanted.as_slice(), None, &mut workspace, Deadline::after(Some(SECONDS_PER_POINT)))?
+        .solve(wanted.as_slice(), None, &mut workspace, Deadline::after(Some(seconds)))?
         .get(subject))
 }
 
@@ -139,7 +143,8 @@ fn narrowing(model: &Model, subject: Subject) -> Result<Series> {
     let mut series: Series = Series::band("proven interval", BLUE);
     let mut best: Interval = intervals::unbounded();
     for bytes in paced("memory", doubling(LEAST_MEMORY, MOST_MEMORY)) {
-        let interval: Interval = bound(model, subject, Some(PRECISION / 10.0), bytes as usize)?;
+        let interval: Interval =
+            bound(model, subject, Some(PRECISION / 10.0), bytes as usize, SECONDS_PER_WORKSPACE)?;
         // What fits in less memory fits in more, even if time runs out there.
         best = intervals::intersection(best, interval);
         series.points.push((bytes, best));

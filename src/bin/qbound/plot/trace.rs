@@ -39,7 +39,9 @@ pub fn of_trace(
     let draw = |kind: &Kind| -> Result<Chart> {
         Ok(match kind {
             Kind::Buffer => {
-                let most: f64 = (3.0 * buffer).max(2.0 * study.peak().max(1) as f64 / per_byte);
+                let excess: f64 =
+                    (study.peak() as f64 - nearest(&study.per_slot(&port.rate))) / per_byte;
+                let most: f64 = (3.0 * buffer).max(2.0 * excess).max(1.0);
                 let at = |buffer: f64| -> Port { Port { buffer: exact(buffer), ..port.clone() } };
                 let series: Vec<Series> =
                     sweep(study, spread(0.0, most, POINTS, buffer), at, workspace)?;

@@ -133,7 +133,11 @@ pub fn run(arguments: &Arguments) -> Result<Option<Verdict>> {
     let (independent, status): (Outcome, Status) =
         study.independent(&port, refine, &mut workspace)?;
     let was_stopped: bool = status.is_running() && deadline.has_passed();
-    let falls_short: bool = is_asked_for && arguments.cells.is_none() && status != Status::Reached;
+    let is_undecided: bool = decides.is_some_and(|limit: f64| {
+        intervals::verdict(independent.loss, limit) == Verdict::Undecided
+    });
+    let is_too_wide: bool = arguments.precision.is_some() && status != Status::Reached;
+    let falls_short: bool = arguments.cells.is_none() && (is_undecided || is_too_wide);
     let replayed: Option<PacketLoss> = packets
         .as_mut()
         .map(|packets: &mut Packets| {
