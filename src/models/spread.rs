@@ -59,6 +59,7 @@ impl Rest {
     }
 
     /// The ways for these places to hold less than `total`, and exactly `total`.
+    #[inline(always)] // It ends the deepest chain of calls, where a frame of its own is one too many.
     fn ways(&self, total: u64) -> Ways {
         let Some(gaps) = total.checked_sub(1) else { return Ways { fewer: 0, exactly: 1 } };
         // So many places in use cut the total at one gap fewer, or a smaller total at as many.
