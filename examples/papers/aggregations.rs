@@ -131,6 +131,7 @@ impl Bounding {
 /// A column with a value for each rate.
 struct Column {
     table: u8,
+    measure: Measure,
     chain: Bounding,
     value: fn(Bounding, f64) -> Computed<Interval>,
     printed: &'static str,
@@ -151,7 +152,7 @@ const fn full(
     ours: &'static str,
     reason: &'static str,
 ) -> Column {
-    Column { table, chain, value: Bounding::full, printed, ours, reason }
+    Column { table, measure: Measure::Full, chain, value: Bounding::full, printed, ours, reason }
 }
 
 const fn delay(
@@ -161,12 +162,20 @@ const fn delay(
     ours: &'static str,
     reason: &'static str,
 ) -> Column {
-    Column { table, chain, value: Bounding::papers_delay, printed, ours, reason }
+    Column {
+        table,
+        measure: Measure::Delay,
+        chain,
+        value: Bounding::papers_delay,
+        printed,
+        ours,
+        reason,
+    }
 }
 
 #[rustfmt::skip]
 const COLUMNS: [Column; 19] = [
-    Column { table: 1, chain: upper(four, 0, 0), value: |_: Bounding, rate: f64| Ok(Queue::new(4.0 * rate, 100.0, 40)?.full().interval()),
+    Column { table: 1, measure: Measure::Full, chain: upper(four, 0, 0), value: |_: Bounding, rate: f64| Ok(Queue::new(4.0 * rate, 100.0, 40)?.full().interval()),
         printed: "2.6e-5 0.1667 0.375 0.5122 0.5811 0.6413 0.6822 0.7223",
         ours: "= = = 0.5000 0.5833 0.6429 0.6875 0.7222", reason: "M/M/1/40 at four times the rate gives another value" },
     full(2, upper(four, 3, 0), "1.5e-3 0.02439 0.0927 0.1667 0.2307 0.2857 0.3333 0.3751",
@@ -201,7 +210,7 @@ const COLUMNS: [Column; 19] = [
     full(5, upper(feedback, 2, 10), "2.2e-6 4.6e-5 4.6e-4 2.7e-3 1.1e-2 0.03 0.066 0.114",
         "0.2597 0.2597 0.2597 0.2597 0.2597 0.2597 0.2597 0.2597", ALWAYS_BUSY),
     full(5, lower(feedback, 2, 10), "6.5e-15 1.7e-11 3.9e-9 2.3e-7 5.1e-6 5.4e-5 3.0e-4 9.0e-4",
-        "= = = = = = = 9.96e-4", LAST_DIGIT),
+        "= = = = = = = 9.95e-4", LAST_DIGIT),
     full(5, lower(feedback, 2, 15), "8.2e-15 2.3e-11 6.0e-9 4.0e-7 1.0e-5 1.2e-4 7.0e-4 2.0e-3",
         "= = = = = = = 2.12e-3", LAST_DIGIT),
 ];
@@ -210,11 +219,11 @@ impl Column {
     fn cases(self) -> impl Iterator<Item = Case> {
         let cells = RATES.into_iter().zip(self.printed.split(' ')).zip(self.ours.split(' '));
         cells.map(move |((rate, printed), ours): ((f64, &str), &str)| {
-            let Self { table, chain, value, reason, .. }: Self = self;
+            let Self { table, measure, chain, value, reason, .. }: Self = self;
             let name: String = if table == 1 { "no departures".into() } else { chain.label() };
             let case: Case = Case::number(
                 SOURCE,
-                format!("Table {table}, {name}, rate {rate}"),
+                format!("Table {table} {measure}, {name}, rate {rate}"),
                 printed,
                 move || value(chain, rate),
             );

@@ -178,3 +178,46 @@ impl<'a> Refinement<'a> {
         self.refiner.measures(&self.task, self.workspace, queue)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::interval::Interval;
+    use crate::network::Route;
+
+    /// A controller sets such intervals, which no public constructor makes.
+    #[test]
+    fn an_interval_of_arrival_rates_covers_each_rate_in_it() {
+        let routes = [(0, 1, 0.9), (1, 2, 0.5), (2, 0, 0.4)]
+            .map(|(from, to, p)| Route::new(from, to, p).unwrap());
+        let answers = |least: f64, most: f64, words: usize| {
+            let mut queues = [0.0, 0.2, 0.0].map(|arrival| Queue::new(arrival, 1.0, 4).unwrap());
+            queues[0].set_arrival(Interval::between(least, most));
+            let mut workspace = std::vec![0; words];
+            let network = Network::new(&queues, &routes).unwrap();
+            let mut all = std::vec![queues[0].probability(2), queues[0].length()];
+            for (queue, &measure) in
+                (0..3).flat_map(|queue| Measure::ALL.iter().map(move |m| (queue, m)))
+            {
+                let question = Question::Queue(queue, measure);
+                let mut job =
+                    Refinement::new(network, question, Goal::TIGHTEST, &mut workspace).unwrap();
+                job.step(Budget::UNLIMITED);
+                all.push(job.bound());
+            }
+            all
+        };
+        for (least, most, words) in
+            [(0.0, 0.3, 4000), (0.5, 0.501, 4000), (0.5, 0.501, 60), (0.5, 3.0, 150)]
+        {
+            let wide = answers(least, most, words);
+            for rate in [least, (least + most) / 2.0, most] {
+                for (wide, exact) in wide.iter().zip(answers(rate, rate, 4000)) {
+                    assert!(exact.hi() <= exact.lo() * (1.0 + 1e-9));
+                    assert!(wide.lo() <= exact.hi() && exact.lo() <= wide.hi(), "{wide} {exact}");
+                    assert!(words < 4000 || least == 0.0 || wide.hi() < 1.03 * wide.lo(), "{wide}");
+                }
+            }
+        }
+    }
+}

@@ -48,8 +48,14 @@ pub(super) fn reshape(
 ) -> Option<(Shape, usize)> {
     let axes: &mut [[Word; 4]] = store.axes.get_mut(..count)?;
     let buffer = |axis: &Axis| -> u32 { network.queues().get(axis.queue).map_or(0, Queue::buffer) };
-    let is_cut = |axis: &Axis| -> bool { axis.size <= buffer(axis) };
-    let cut = || axes.iter().skip(1).map(Axis::read).filter(is_cut);
+    let clamped =
+        axes.iter().skip(1).map(Axis::read).filter(|axis: &Axis| axis.size <= buffer(axis));
+    let longest: u32 = clamped.map(|axis: Axis| axis.size).max()?;
+    // A queue that the box holds whole stays free, unless it is long enough to have far corners too.
+    let is_priced = |axis: &Axis| -> bool {
+        axis.size <= buffer(axis) || (longest..longest.saturating_mul(4)).contains(&axis.size)
+    };
+    let cut = || axes.iter().skip(1).map(Axis::read).filter(is_priced);
     // Each queue's extent costs about `scale`. A box ends early on its short sides, where one more
     // length is dear in states, so the extent is a little more than the side.
     let extent = |axis: &Axis| -> u32 { axis.size.saturating_add(2) };
@@ -61,7 +67,7 @@ pub(super) fn reshape(
         return None;
     }
     let repriced = |axis: Axis| -> Option<Axis> {
-        if !is_cut(&axis) {
+        if !is_priced(&axis) {
             return Some(axis);
         }
         let price: u32 = (scale + extent(&axis) / 2).checked_div(extent(&axis))?;
