@@ -100,6 +100,7 @@ fn missing_samples_are_never_zero() {
         run.mentions(&["missing"]);
         assert_eq!(run.json()["skipped"], 1);
     }
+    trace("--slot 5min", "10:00,5\n10:05,7\n10:15,2\n").refuses(&["line 3", "missing"]);
     let mut counter = export("time,ifInOctets", iso, &readings(7));
     counter.remove(4);
     reads_as("--gaps skip", counter.concat(), &[300, 20, 90, 400, 10, 10, 70]);

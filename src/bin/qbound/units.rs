@@ -251,6 +251,11 @@ pub fn show_count(count: impl Into<u128>) -> String {
     }
 }
 
+/// Such as "1 slot" or "6,303 slots".
+pub fn show_many(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", show_count(count), if count == 1 { "" } else { "s" })
+}
+
 /// The largest of `units` that is at most `value`, or else the first.
 pub fn fitting<'a>(value: f64, units: &[(f64, &'a str)]) -> (f64, &'a str) {
     let fits: Option<&(f64, &str)> = units.iter().rfind(|unit: &&(f64, &str)| unit.0 <= value);

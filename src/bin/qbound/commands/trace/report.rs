@@ -9,7 +9,7 @@ use crate::link::{Assume, Outcome, QUANTILE};
 use crate::output::{self, json_interval, json_verdict, warn};
 use crate::sample::{LEVEL, Source};
 use crate::traffic::{PacketLoss, Packets, Trace};
-use crate::units::{self, show_count, show_number};
+use crate::units::{self, show_count, show_many, show_number};
 
 /// Two losses that differ by less than this factor tell the same story.
 const NOTABLE: f64 = 1.25;
@@ -75,8 +75,8 @@ impl Findings<'_> {
             Some(self.source_note()),
             self.packets.map(|(_, loss): (&Packets, PacketLoss)| {
                 format!(
-                    "Packet by packet, the link drops {} packets: {}% of the bytes.",
-                    show_count(loss.packets),
+                    "Packet by packet, the link drops {}: {}% of the bytes.",
+                    show_many(loss.packets, "packet"),
                     show_number(100.0 * loss.share, 3)
                 )
             }),
@@ -102,10 +102,10 @@ impl Findings<'_> {
         let trace: &Trace = self.study.trace;
         let mut form: String = trace.form.clone();
         if let Some((packets, _)) = self.packets {
-            form += &format!(", {} packets", show_count(packets.count()));
+            form += &format!(", {}", show_many(packets.count(), "packet"));
             if packets.steps_back() > 0 {
                 form +=
-                    &format!(", sorted ({} steps back in time)", show_count(packets.steps_back()));
+                    &format!(", sorted ({} back in time)", show_many(packets.steps_back(), "step"));
             }
         }
         if trace.skipped > 0 {
@@ -114,9 +114,9 @@ impl Findings<'_> {
         let rate = |amount: f64| -> f64 { units::nearest(&self.study.rate_of(amount)) };
         let mean: f64 = rate(trace.total() as f64 / trace.slots.len() as f64);
         let traffic: String = format!(
-            "{} bytes in {} slots of {}; mean {}, busiest slot {}",
+            "{} bytes in {} of {}; mean {}, busiest slot {}",
             show_count((trace.total() + trace.per_byte / 2) / trace.per_byte),
-            show_count(trace.slots.len() as u64),
+            show_many(trace.slots.len() as u64, "slot"),
             units::show_duration(trace.slot, 9),
             units::show(mean, units::RATES, 4),
             units::show(rate(self.study.peak() as f64), units::RATES, 4)

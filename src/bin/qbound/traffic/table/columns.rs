@@ -100,7 +100,9 @@ impl Columns {
             }
             Some(column) => calendar(layout, column, options),
         };
-        Ok(Self { clock, value, numbers: numbers(layout, value, time, options) })
+        let mut numbers: Numbers = numbers(layout, value, time, options);
+        numbers.doubts_points |= may_group_with_points(layout, value);
+        Ok(Self { clock, value, numbers })
     }
 
     /// The traffic in `cell`, or `None` if it is missing.
@@ -231,12 +233,13 @@ fn numbers(layout: &Layout, column: usize, other: Option<usize>, options: &ReadO
         .decimal
         .or_else(|| implied_mark(layout, column))
         .or_else(|| implied_mark(layout, other?));
-    // Fractions are seldom written for the large values alone, as the points of 1.090 and 174 are.
-    let is_mixed: bool = layout.cells(column).any(Decimal::is_ambiguous)
-        && layout
-            .cells(column)
-            .any(|cell: &str| cell.parse::<u16>().is_ok_and(|small: u16| small >= 100));
-    Numbers { mark, doubts_points: layout.delimiter == b';' || is_mixed }
+    Numbers { mark, doubts_points: layout.delimiter == b';' }
+}
+
+/// Whether only the small amounts lack a point, as when 1.090 stands beside 174.
+fn may_group_with_points(layout: &Layout, column: usize) -> bool {
+    let is_hundreds = |cell: &str| -> bool { cell.len() == 3 && cell.parse::<u16>().is_ok() };
+    layout.cells(column).any(Decimal::is_ambiguous) && layout.cells(column).any(is_hundreds)
 }
 
 fn calendar(layout: &Layout, column: usize, options: &ReadOptions) -> Clock {

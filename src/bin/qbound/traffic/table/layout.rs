@@ -102,7 +102,9 @@ impl Layout {
         rows.drain(..start);
 
         let has_header: bool = header.is_some();
-        let mut names: Vec<String> = header.unwrap_or_default();
+        let mut names: Vec<String> = header
+            .or_else(|| names_in_comment(sample.get(start)?, &mut cells, width))
+            .unwrap_or_default();
         names.resize(names.len().max(width), String::new());
         let columns: Vec<Column> = names
             .into_iter()
@@ -116,6 +118,16 @@ impl Layout {
     pub fn cells(&self, column: usize) -> impl Iterator<Item = &str> {
         self.rows.iter().map(move |row: &Row| row.get(column))
     }
+}
+
+/// Scripts often write their header as a comment above the first row: `# time_ms size`.
+fn names_in_comment(first: &Record, cells: &mut Cells, width: usize) -> Option<Vec<String>> {
+    let comment: Record = Record { text: first.comment.clone(), ..Record::default() };
+    let names: Vec<String> = Row::new(&comment, cells).cells;
+    let mentions =
+        |role: fn(&str) -> bool| -> bool { names.iter().any(|name: &String| role(name)) };
+    (width > 1 && names.len() == width && mentions(names::is_time) && mentions(names::is_traffic))
+        .then_some(names)
 }
 
 /// The most frequent item, and of those the greatest.

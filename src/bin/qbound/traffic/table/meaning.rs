@@ -160,7 +160,9 @@ impl Evidence {
             }
             Some(step) => {
                 let is_slow: bool = step >= if is_dated { SECOND * 9 / 10 } else { 10 * SECOND };
-                is_slow && (is_bulk || self.times.len() >= CONVINCING_RUN)
+                let enough: usize =
+                    if is_dated && step >= 10 * SECOND { 3 } else { CONVINCING_RUN };
+                is_slow && (is_bulk || self.times.len() >= enough)
             }
             None => is_bulk && is_dated && self.usual_step.is_none_or(|step: Time| step >= SECOND),
         }

@@ -16,11 +16,14 @@ pub const BLANKS: u8 = b' ';
 pub struct Record {
     pub text: String,
     pub line: u64,
+    /// The line above it without its mark, if that was a comment.
+    pub comment: String,
 }
 
 impl Record {
     /// Moves on to the next row that is neither blank nor a comment. Returns whether there is one.
     pub fn advance(&mut self, lines: &mut Lines) -> Result<bool> {
+        self.comment.clear();
         loop {
             self.text.clear();
             if !lines.append_to(&mut self.text)? {
@@ -30,6 +33,13 @@ impl Record {
             if !is_ignored(self.text.trim()) {
                 break;
             }
+            self.comment = self.text.trim_start_matches(['#', '/', '%', ' ']).into();
+        }
+        if let Some((data, _)) = self.text.split_once(" # ")
+            && !data.contains('"')
+            && data.trim_start().starts_with(|letter: char| letter.is_ascii_digit())
+        {
+            self.text.truncate(data.len());
         }
         let mut is_open: bool = ends_inside_quotes(&self.text);
         while is_open {
