@@ -18,6 +18,10 @@ pub struct Link {
 }
 
 impl Link {
+    /// Stands in until settings arrive.
+    #[cfg(feature = "wire")]
+    pub(crate) const UNUSED: Self = Self { service: 0.0, buffer: 0.0 };
+
     /// Both sizes are in bytes. They may be zero, and need not be whole.
     ///
     /// # Errors

@@ -17,7 +17,7 @@ pub(super) trait Field: Sized {
 }
 
 /// An unsigned integer, in the same bytes as postcard's. Postcard's own encoder keeps a bounds
-/// check when it is built for size, and the C library, which saves state, must have no panic path.
+/// check when it is built for size, and firmware may need to show that it has no panic path.
 pub(super) struct Varint<T>(pub(super) T);
 
 impl<T: Copy + Into<u64>> Serialize for Varint<T> {
@@ -68,6 +68,12 @@ impl<'a> Writer<'a> {
     pub(super) fn put_list<T: Field>(&mut self, items: impl Iterator<Item = T> + Clone) {
         self.put(&Varint(items.clone().count() as u64));
         items.for_each(|item: T| item.write(self));
+    }
+
+    /// Postcard's form of bytes and of text.
+    pub(super) fn put_bytes(&mut self, bytes: &[u8]) {
+        self.put(&Varint(bytes.len() as u64));
+        bytes.iter().for_each(|byte: &u8| self.put(byte));
     }
 
     /// The length of what `fill` writes, in four bytes, and then that.

@@ -1,7 +1,7 @@
 //! What commands do, whichever way they arrived.
 
 use super::code;
-use super::codec::{self, Reader, Writer};
+use super::codec::{self, Reader, Varint, Writer};
 use super::frame::CHUNK_BYTES;
 use super::image::{self, Image, Record};
 use super::served::Pass;
@@ -35,7 +35,7 @@ impl<'a, 'u> Device<'a, 'u> {
         match command {
             code::HELLO => {
                 fields.end()?;
-                reply.put(&(self.transfer.len() as u64, self.units.len() as u32));
+                reply.put(&(Varint(self.transfer.len() as u64), Varint(self.units.len() as u32)));
                 self.units.iter().for_each(|unit: &Unit<'_>| reply.put(&unit.kind().tag()));
             }
             code::WRITE => {
@@ -58,14 +58,14 @@ impl<'a, 'u> Device<'a, 'u> {
                 let rest: &[u8] = content
                     .get(fields.take_last::<u32>()? as usize..)
                     .ok_or(Error::new(ErrorKind::OutOfRange, "offset"))?;
-                reply.put(rest.get(..CHUNK_BYTES).unwrap_or(rest));
+                reply.put_bytes(rest.get(..CHUNK_BYTES).unwrap_or(rest));
             }
             _ if code::has_long_answer(command) => {
                 self.transferred = 0;
                 let mut answer: Writer<'_> = Writer::new(self.transfer);
                 execute(self.units, command, fields, &mut answer)?;
                 let answer: &[u8] = answer.finish().ok_or(NO_ROOM)?;
-                reply.put(&(answer.len() as u32, codec::checksum(answer).to_le_bytes()));
+                reply.put(&(Varint(answer.len() as u32), codec::checksum(answer).to_le_bytes()));
                 self.transferred = answer.len();
             }
             _ => execute(self.units, command, fields, reply)?,

@@ -33,8 +33,14 @@ pub(super) fn write_error(error: &Error, writer: &mut Writer<'_>) {
         .iter()
         .position(|kind: &ErrorKind| *kind == error.kind())
         .map_or(u8::MAX, |position: usize| position as u8);
-    let index: Option<u32> = error.index().map(|index: usize| index as u32);
-    writer.put(&(kind, error.parameter(), index, error.broken_rule()));
+    writer.put(&kind);
+    writer.put_bytes(error.parameter().as_bytes());
+    writer.put(&error.index().map(|index: usize| Varint(index as u32)));
+    writer.put_bytes(error.broken_rule().as_bytes());
+}
+
+pub(super) const fn reason_number(reason: Reason) -> u8 {
+    reason as u8
 }
 
 impl Field for Queue {
@@ -106,7 +112,7 @@ impl Field for PoissonFlow {
 
 impl Field for HistogramFlow {
     fn write(&self, writer: &mut Writer<'_>) {
-        writer.put(&(self.values().len() as u32));
+        writer.put(&Varint(self.values().len() as u32));
         self.values().iter().zip(self.weights()).for_each(|pair: (&f64, &f64)| writer.put(&pair));
     }
 
@@ -114,7 +120,8 @@ impl Field for HistogramFlow {
         let count: usize = reader.take::<u32>()? as usize;
         let [values, weights]: &mut [[f64; Self::MAX_VALUES]; 2] =
             &mut [[0.0; Self::MAX_VALUES]; 2];
-        let (Some(values), Some(weights)) = (values.get_mut(..count), weights.get_mut(..count))
+        let (Some(values), Some(weights)): (Option<&mut [f64]>, Option<&mut [f64]>) =
+            (values.get_mut(..count), weights.get_mut(..count))
         else {
             return Err(Error::new(ErrorKind::TooLarge, "values"));
         };
@@ -139,7 +146,7 @@ impl<F: Field> Field for Admitted<F> {
 impl Field for Finding {
     fn write(&self, writer: &mut Writer<'_>) {
         self.target().write(writer);
-        writer.put(&(self.bound().lo(), self.bound().hi(), self.bound().assumption()));
+        writer.put(&(self.bound().lo(), self.bound().hi(), self.bound().assumption() as u8));
     }
 
     fn read(reader: &mut Reader<'_>) -> Result<Self, Error> {
@@ -153,7 +160,7 @@ impl Field for Decision {
     fn write(&self, writer: &mut Writer<'_>) {
         writer.put(&match self {
             Self::Admitted(_) => None,
-            Self::Refused(refusal) => Some(refusal.reason()),
+            Self::Refused(refusal) => Some(reason_number(refusal.reason())),
         });
         self.finding().write(writer);
     }

@@ -2,7 +2,7 @@
 
 use cobs::{DecodeResult, DecoderState};
 
-use super::codec::{self, Reader};
+use super::codec::{self, Reader, Varint, Writer};
 
 /// The version of the protocol.
 pub(super) const VERSION: u8 = 1;
@@ -16,6 +16,10 @@ pub(super) const CHUNK_BYTES: usize = 224;
 
 /// Version, sequence number and code. Every version of the protocol will start so.
 pub(super) type Header = (u8, u32, u8);
+
+pub(super) fn put_header(writer: &mut Writer<'_>, sequence: u32, code: u8) {
+    writer.put(&(VERSION, Varint(sequence), code));
+}
 
 /// Gathers messages from the line, and drops whatever is not one.
 #[derive(Debug)]

@@ -19,8 +19,8 @@ const STALE: Error =
 /// arrive, and sends the frames that it hands back. The [module](super) shows the whole loop.
 ///
 /// **Cost:** a byte takes a few dozen instructions, and the last of a frame also runs its command.
-/// No command refines: that is left to [`step`](Self::step). The longest are those that save or
-/// restore, which pass over the state a few times.
+/// Refining is left to [`step`](Self::step), except that a query does the smallest piece of it.
+/// The longest commands are those that save or restore, which pass over the state a few times.
 #[derive(Debug)]
 pub struct Server<'a, 'u> {
     device: Device<'a, 'u>,
@@ -80,9 +80,10 @@ impl<'a, 'u> Server<'a, 'u> {
 
     /// Takes one byte from the line. Noise and damaged frames are dropped without a reply.
     pub fn receive(&mut self, byte: u8) {
-        let Some(mut message) = self.inbox.receive(byte) else { return };
+        let Some(mut message): Option<Reader<'_>> = self.inbox.receive(byte) else { return };
         let checksum: u32 = codec::checksum(message.rest());
-        let Ok((version, sequence, command @ ..code::DONE)) = message.take::<Header>() else {
+        let Ok((version, sequence, command @ ..code::DONE)): Result<Header, Error> = message.take()
+        else {
             return;
         };
         self.due = Some(match self.latest {
@@ -122,7 +123,7 @@ impl<'a, 'u> Server<'a, 'u> {
         let busy: Option<usize> = (self.turn..units.len())
             .chain(0..self.turn)
             .find(|number: &usize| units.get(*number).is_some_and(Unit::is_busy));
-        let Some(number) = busy else { return false };
+        let Some(number): Option<usize> = busy else { return false };
         self.turn = number + 1;
         units.get_mut(number).map(|unit: &mut Unit<'u>| unit.step(budget)).is_some()
     }
@@ -175,7 +176,7 @@ fn answer(
     room: &mut [u8],
 ) -> usize {
     let mut reply: Writer<'_> = Writer::new(room);
-    reply.put::<Header>(&(VERSION, sequence, code::DONE));
+    frame::put_header(&mut reply, sequence, code::DONE);
     let sealed: Option<&[u8]> = match device.execute(command, fields, &mut reply) {
         Ok(()) => {
             reply.seal();
@@ -188,7 +189,7 @@ fn answer(
 
 fn fault<'r>(sequence: u32, error: &Error, room: &'r mut [u8]) -> Option<&'r [u8]> {
     let mut reply: Writer<'r> = Writer::new(room);
-    reply.put::<Header>(&(VERSION, sequence, code::FAULT));
+    frame::put_header(&mut reply, sequence, code::FAULT);
     fields::write_error(error, &mut reply);
     reply.seal();
     reply.finish()

@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use super::codec::{Field, MALFORMED, Reader, Writer};
+use super::codec::{Field, MALFORMED, Reader, Varint, Writer};
 use crate::admission::{Decision, HistogramFlow, PoissonFlow, TokenBucket};
 use crate::error::{Error, ErrorKind};
 
@@ -114,7 +114,7 @@ impl Field for Flow {
 
 impl Field for (u32, Flow) {
     fn write(&self, writer: &mut Writer<'_>) {
-        writer.put(&self.0);
+        writer.put(&Varint(self.0));
         self.1.write(writer);
     }
 

@@ -1,7 +1,10 @@
 //! One controller as a host sees it: with numbered slots, and requests that may be repeated.
 
+use core::fmt;
+
 use super::code;
-use super::codec::{Field, List, Reader, Writer};
+use super::codec::{Field, List, Reader, Varint, Writer};
+use super::fields;
 use super::image::{self, Record};
 use super::served::{Pass, Served, ServedHistogram, ServedLink, ServedNetwork, UNCONFIGURED};
 use super::terms::{Flow, Kind, Outcome};
@@ -12,7 +15,6 @@ use crate::work::Budget;
 pub(super) const UNKNOWN_COMMAND: Error = Error::new(ErrorKind::Unknown, "command");
 
 /// One controller of a [`Server`](super::Server). Its number is its position in the server's list.
-#[derive(Debug)]
 pub struct Unit<'a> {
     served: &'a mut dyn Served,
     /// `None` until it is configured.
@@ -28,6 +30,16 @@ struct Clock {
     next_slot: u64,
     /// The state was restored, and no slot has yet shown whether any were missed since.
     is_paused: bool,
+}
+
+/// Leaves the controller out: behind `dyn`, its formatting would be linked whether used or not.
+impl fmt::Debug for Unit<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Unit")
+            .field("kind", &self.kind())
+            .field("clock", &self.clock)
+            .finish_non_exhaustive()
+    }
 }
 
 impl<'a> Unit<'a> {
@@ -129,7 +141,7 @@ impl<'a> Unit<'a> {
                 let mut room: [u64; code::REPORT_SLOTS] = [0; code::REPORT_SLOTS];
                 let first: u64 = fields.take()?;
                 self.report(first, read_slots(fields, &mut room)?)?;
-                answer.put(&self.clock()?.next_slot);
+                answer.put(&Varint(self.clock()?.next_slot));
             }
             code::REQUEST => self.request(fields)?.write(answer),
             code::POLL => self.poll(fields.take_last()?)?.write(answer),
@@ -264,8 +276,8 @@ impl<'a> Unit<'a> {
         } else {
             (self.served.obstacle(), self.served.status())
         };
-        answer.put(&(self.ids().count() as u32, clock.next_slot, clock.is_paused));
-        answer.put(&(self.served.pending(), obstacle));
+        answer.put(&(Varint(self.ids().count() as u32), Varint(clock.next_slot), clock.is_paused));
+        answer.put(&(self.served.pending().map(Varint), obstacle.map(fields::reason_number)));
         finding.write(answer);
         Ok(())
     }

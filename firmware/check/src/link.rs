@@ -1,5 +1,6 @@
 //! `qbound device` and the firmware, over a bad line and through restarts, against the host library.
 
+use std::ffi::OsString;
 use std::fs;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -163,7 +164,7 @@ impl Host<'_> {
             self.tally[unit][usize::from(expected.is_admitted())] += 1;
         }
 
-        let Some(old) = id.checked_sub(6) else { return Ok(()) };
+        let Some(old): Option<u32> = id.checked_sub(6) else { return Ok(()) };
         let released: [bool; 3] = [
             self.link.release(old).is_ok(),
             self.network.release(old).is_ok(),
@@ -245,7 +246,7 @@ fn histogram_json<const BINS: usize>(histogram: &Histogram<BINS>) -> Value {
 /// Bytes in each 40 ms of the Bellcore trace, or else of a seeded source.
 fn traffic() -> Result<Vec<u64>> {
     const SEEDED_SLOTS: usize = 6_400;
-    let Some(folder) = std::env::var_os("QBOUND_TRACES") else {
+    let Some(folder): Option<OsString> = std::env::var_os("QBOUND_TRACES") else {
         println!("traffic: {SEEDED_SLOTS} seeded slots, since QBOUND_TRACES is not set");
         return Ok(Bursty::new(qbound_scenario::SEED).take(SEEDED_SLOTS).collect());
     };

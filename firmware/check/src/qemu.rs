@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -37,7 +37,7 @@ impl Qemu {
         let start: Instant = Instant::now();
         while start.elapsed() < limit {
             if let Some(status) = self.process.try_wait()? {
-                return Ok(ExitStatus::success(&status));
+                return Ok(status.success());
             }
             thread::sleep(Duration::from_millis(20));
         }

@@ -36,6 +36,17 @@ pub(crate) struct Hearing {
 }
 
 impl Hearing {
+    /// Stands in until settings arrive.
+    #[cfg(feature = "wire")]
+    pub(crate) const UNUSED: Self = Self {
+        link: Link::UNUSED,
+        target: Target::UNUSED,
+        insists: false,
+        pending: None,
+        adder: adder_for(Link::UNUSED),
+        solver: None,
+    };
+
     pub(crate) fn new(link: Link, max_loss: f64) -> Result<Self, Error> {
         let target: Target = Target::link_loss(max_loss)?;
         Ok(Self {

@@ -13,6 +13,7 @@ use std::vec::Vec;
 
 use super::code;
 use super::codec::{Field, List, Reader, Writer};
+use super::frame::CHUNK_BYTES;
 use super::served;
 use super::terms::{Flow, Kind, Outcome};
 use crate::admission::Target;
@@ -201,7 +202,7 @@ impl<L: Read + Write> Client<L> {
 
     /// Has the device run [`Server::restore`](super::Server::restore).
     pub fn restore(&mut self, image: &[u8]) -> Result<(), Failure> {
-        if image.len() as u64 > self.transfer_bytes.max(super::frame::CHUNK_BYTES as u64) {
+        if image.len() as u64 > self.transfer_bytes.max(CHUNK_BYTES as u64) {
             let error: Error = Error::new(ErrorKind::TooLarge, "image")
                 .rule("it is longer than the device's transfer buffer");
             return Err(Failure::Fault(error.into()));

@@ -82,7 +82,7 @@ impl<L: Read + Write> Session<L> {
         let (mut message, mut room): ([u8; MESSAGE_BYTES], [u8; FRAME_BYTES]) =
             ([0; MESSAGE_BYTES], [0; FRAME_BYTES]);
         let mut writer: Writer<'_> = Writer::new(&mut message);
-        writer.put::<Header>(&(VERSION, self.sequence, command));
+        frame::put_header(&mut writer, self.sequence, command);
         fields(&mut writer);
         writer.seal();
         let frame: &[u8] = writer

@@ -1,11 +1,11 @@
 //! A census and its histograms in the format.
 
+use super::Pass;
 use crate::admission::{Census, Reason};
 use crate::error::{Error, ErrorKind};
 use crate::traffic::{Bin, HistogramIn, IndependenceTest};
-use crate::wire::codec::{Field, List, Reader, Writer};
-
-use super::Pass;
+use crate::wire::codec::{Field, List, Reader, Varint, Writer};
+use crate::wire::fields::reason_number;
 
 const IMPOSSIBLE: Error =
     Error::new(ErrorKind::Inconsistent, "census").rule("no traffic gives these counts");
@@ -15,7 +15,7 @@ const MAX_WIDTH: u64 = 1 << 63;
 
 impl Field for Bin {
     fn write(&self, writer: &mut Writer<'_>) {
-        writer.put(&(self.slots(), self.bytes()));
+        writer.put(&(Varint(self.slots()), Varint(self.bytes())));
     }
 
     fn read(reader: &mut Reader<'_>) -> Result<Self, Error> {
@@ -24,7 +24,7 @@ impl Field for Bin {
 }
 
 pub(super) fn write_histogram(histogram: &HistogramIn<impl AsRef<[Bin]>>, writer: &mut Writer<'_>) {
-    writer.put(&(histogram.width(), histogram.peak()));
+    writer.put(&(Varint(histogram.width()), Varint(histogram.peak())));
     writer.put_list(histogram.bins().iter().copied());
 }
 
@@ -39,7 +39,7 @@ pub(in crate::wire) fn read_histogram<S: AsRef<[Bin]>>(
 
 /// All but the length of the window, which is a setting.
 pub(super) fn write(census: &Census, writer: &mut Writer<'_>) {
-    writer.put(&(census.generation, census.missing));
+    writer.put(&(Varint(census.generation), census.missing.map(reason_number)));
     let [first, second]: &[HistogramIn<_>; 2] = &census.histograms;
     let order: [&HistogramIn<_>; 2] =
         if census.first_is_filling { [first, second] } else { [second, first] };

@@ -1,6 +1,6 @@
 //! The histogram controller, saved and served.
 
-use super::{Pass, Served, UNCONFIGURED, census};
+use super::{Pass, Served, census};
 use crate::admission::histogram::{Hearing, Records};
 use crate::admission::table::{Admitted, Table};
 use crate::admission::{
@@ -11,7 +11,7 @@ use crate::error::{Error, ErrorKind};
 use crate::interval::Interval;
 use crate::link::Link;
 use crate::traffic::HistogramIn;
-use crate::wire::codec::{Reader, Writer};
+use crate::wire::codec::{Reader, Varint, Writer};
 use crate::wire::image::{self, Downtime, Flows, Image};
 use crate::wire::terms::{Flow, Kind};
 use crate::work::{Budget, Word};
@@ -75,16 +75,21 @@ impl Settings {
         })
     }
 
-    #[inline(never)]
-    fn apply(&self, place: &mut Option<Hearing>) -> Result<(), Error> {
-        place.insert(Hearing::new(self.link, self.target.limit())?).insists = self.insists;
-        Ok(())
+    fn apply(&self, hearing: &mut Hearing) {
+        (hearing.link, hearing.target, hearing.insists) = (self.link, self.target, self.insists);
+        hearing.reset();
     }
 }
 
 fn write_state(hearing: &Hearing, records: &Records<'_>, writer: &mut Writer<'_>) {
     let Hearing { link, target, insists, .. }: &Hearing = hearing;
-    writer.put(&(link.service(), link.buffer(), records.census.window, target.limit(), insists));
+    writer.put(&(
+        link.service(),
+        link.buffer(),
+        Varint(records.census.window),
+        target.limit(),
+        insists,
+    ));
     writer.put_list(records.table.iter().copied());
     census::write(records.census, writer);
 }
@@ -111,7 +116,7 @@ pub struct ServedHistogram<'a> {
     census: &'a mut Census,
     flows: &'a mut [FlowEntry<HistogramFlow>],
     workspace: &'a mut [Word],
-    hearing: Option<Hearing>,
+    hearing: Hearing,
     is_status_wanted: bool,
 }
 
@@ -122,18 +127,18 @@ impl<'a> ServedHistogram<'a> {
         flows: &'a mut [FlowEntry<HistogramFlow>],
         workspace: &'a mut [Word],
     ) -> Self {
-        Self { census, flows, workspace, hearing: None, is_status_wanted: false }
+        Self { census, flows, workspace, hearing: Hearing::UNUSED, is_status_wanted: false }
     }
 
-    fn parts(&mut self) -> Result<(&mut Hearing, Records<'_>), Error> {
+    fn parts(&mut self) -> (&mut Hearing, Records<'_>) {
         let table: Table<'_, HistogramFlow> = Table::resume(self.flows);
         let records: Records<'_> =
             Records { census: self.census, table, workspace: self.workspace };
-        Ok((self.hearing.as_mut().ok_or(UNCONFIGURED)?, records))
+        (&mut self.hearing, records)
     }
 
     fn review(&mut self, mut budget: Budget) -> Option<Finding> {
-        let (hearing, mut records): (&mut Hearing, Records<'_>) = self.parts().ok()?;
+        let (hearing, mut records): (&mut Hearing, Records<'_>) = self.parts();
         let finding: Option<Finding> = match hearing.pending() {
             Some(_) => None,
             None => hearing.review(&mut records, &mut budget),
@@ -151,23 +156,24 @@ impl Served for ServedHistogram<'_> {
     fn configure(&mut self, mut fields: Reader<'_>) -> Result<(), Error> {
         let settings: Settings = Settings::read(&mut fields)?;
         fields.end()?;
-        settings.apply(&mut self.hearing)?;
+        settings.apply(&mut self.hearing);
         self.census.reset(settings.window);
         self.flows.fill(FlowEntry::EMPTY);
         Ok(())
     }
 
     fn save(&mut self, writer: &mut Writer<'_>) {
-        match self.parts() {
-            Ok((hearing, records)) => write_state(hearing, &records, writer),
-            Err(_) => writer.fail(),
-        }
+        let (hearing, records): (&mut Hearing, Records<'_>) = self.parts();
+        write_state(hearing, &records, writer);
     }
 
     fn restore(&mut self, mut state: Reader<'_>, pass: Pass) -> Result<(), Error> {
         let settings: Settings = Settings::read(&mut state)?;
         read_state(state, settings.window, self.census, self.flows, pass)?;
-        if pass == Pass::Load { settings.apply(&mut self.hearing) } else { Ok(()) }
+        if pass == Pass::Load {
+            settings.apply(&mut self.hearing);
+        }
+        Ok(())
     }
 
     fn check_slots(&mut self, slots: &[u64]) -> Result<(), Error> {
@@ -180,7 +186,7 @@ impl Served for ServedHistogram<'_> {
 
     fn observe(&mut self, follows_gap: bool, slots: &[u64]) -> Result<(), Error> {
         let generation: u64 = self.census.generation;
-        let (hearing, mut records): (&mut Hearing, Records<'_>) = self.parts()?;
+        let (hearing, mut records): (&mut Hearing, Records<'_>) = self.parts();
         if follows_gap {
             hearing.observe_gap(&mut records);
         }
@@ -192,22 +198,22 @@ impl Served for ServedHistogram<'_> {
 
     fn unmeasured(&self) -> Option<Finding> {
         let unknown: Bound = Bound::new(Interval::UNIT, Assumption::IndependentSlots);
-        let target: Target = self.hearing.as_ref()?.target;
-        (self.census.window > 0).then(|| Finding::new(target, unknown))
+
+        (self.census.window > 0).then(|| Finding::new(self.hearing.target, unknown))
     }
 
     fn obstacle(&mut self) -> Option<Reason> {
-        self.hearing.as_ref()?.obstacle(self.census)
+        self.hearing.obstacle(self.census)
     }
 
     fn begin(&mut self, id: u32, flow: &Flow) -> Result<Option<Decision>, Error> {
-        let Flow::Histogram(flow) = flow else { return Err(Flow::OTHER_KIND) };
-        let (hearing, records): (&mut Hearing, Records<'_>) = self.parts()?;
+        let Flow::Histogram(flow): &Flow = flow else { return Err(Flow::OTHER_KIND) };
+        let (hearing, records): (&mut Hearing, Records<'_>) = self.parts();
         hearing.begin(&records, id, flow).map(|()| None)
     }
 
     fn release(&mut self, id: u32) -> Result<(), Error> {
-        let (hearing, mut records): (&mut Hearing, Records<'_>) = self.parts()?;
+        let (hearing, mut records): (&mut Hearing, Records<'_>) = self.parts();
         hearing.release(&mut records, id).map(drop)
     }
 
@@ -225,13 +231,11 @@ impl Served for ServedHistogram<'_> {
     }
 
     fn pending(&self) -> Option<u32> {
-        Some(self.hearing.as_ref()?.pending()?.0)
+        Some(self.hearing.pending()?.0)
     }
 
     fn is_pending(&self, id: u32, flow: &Flow) -> bool {
-        let pending: Option<(u32, &HistogramFlow)> =
-            self.hearing.as_ref().and_then(Hearing::pending);
-        matches!(flow, Flow::Histogram(flow) if pending == Some((id, flow)))
+        matches!(flow, Flow::Histogram(flow) if self.hearing.pending() == Some((id, flow)))
     }
 
     fn is_busy(&self) -> bool {
@@ -243,12 +247,12 @@ impl Served for ServedHistogram<'_> {
             self.review(budget);
             return None;
         }
-        let (hearing, mut records): (&mut Hearing, Records<'_>) = self.parts().ok()?;
+        let (hearing, mut records): (&mut Hearing, Records<'_>) = self.parts();
         hearing.step(&mut records, &mut budget)
     }
 
     fn give_up(&mut self) -> Option<Decision> {
-        let (hearing, mut records): (&mut Hearing, Records<'_>) = self.parts().ok()?;
+        let (hearing, mut records): (&mut Hearing, Records<'_>) = self.parts();
         hearing.give_up(&mut records)
     }
 

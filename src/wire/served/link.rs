@@ -172,7 +172,7 @@ impl Served for ServedLink<'_> {
     }
 
     fn begin(&mut self, id: u32, flow: &Flow) -> Result<Option<Decision>, Error> {
-        let Flow::Bucket(flow) = *flow else { return Err(Flow::OTHER_KIND) };
+        let Flow::Bucket(flow): Flow = *flow else { return Err(Flow::OTHER_KIND) };
         self.with_controller(|link: &mut LinkController<'_>| link.request(id, flow).map(Some))
     }
 

@@ -13,8 +13,6 @@ pub use network::ServedNetwork;
 #[cfg(feature = "std")]
 pub(super) use network::write_network;
 
-use core::fmt::Debug;
-
 use super::codec::{Reader, Writer};
 use super::terms::{Flow, Kind};
 use crate::admission::{Decision, Finding, Reason};
@@ -32,7 +30,7 @@ pub(super) enum Pass {
 }
 
 /// A controller with its memory. The defaults suit one that takes no slots and decides at once.
-pub(super) trait Served: Debug {
+pub(super) trait Served {
     fn kind(&self) -> Kind;
 
     /// Starts afresh, or changes nothing.

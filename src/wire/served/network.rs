@@ -234,7 +234,7 @@ impl<const QUEUES: usize, const ROUTES: usize, const TARGETS: usize> Served
     }
 
     fn begin(&mut self, id: u32, flow: &Flow) -> Result<Option<Decision>, Error> {
-        let Flow::Poisson(flow) = *flow else { return Err(Flow::OTHER_KIND) };
+        let Flow::Poisson(flow): Flow = *flow else { return Err(Flow::OTHER_KIND) };
         let (inquiry, mut site): (&mut Inquiry, Site<'_>) = self.parts();
         inquiry.begin(&mut site, id, flow).map(|()| None)
     }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use qbound::wire::Standing;
+use qbound::wire::{Failure, Standing};
 use serde_json::json;
 
 use super::Answer;
@@ -46,15 +46,16 @@ pub fn report(device: &mut Device, arguments: &Arguments) -> Result<Answer> {
     }
 
     let known: usize = expected.saturating_sub(first).min(slots.len() as u64) as usize;
+    let advice: String = format!("the report is not complete; repeat it with --first {first}");
     let mut next: u64 = expected;
     for (index, batch) in slots[known..].chunks(BATCH).enumerate() {
         let sent: usize = known + index * BATCH;
-        let advice = || format!("the report is not complete; repeat it with --first {first}");
-        ensure!(!pace::is_interrupted(), advice());
+
+        ensure!(!pace::is_interrupted(), "{advice}");
         pace::progress(|| format!("sent {sent} of {} slots", slots.len()));
         next = match device.report(unit, first + sent as u64, batch) {
-            Err(refusal @ qbound::wire::Failure::Fault(_)) => return Err(refusal.into()),
-            reply => reply.with_context(advice)?,
+            Err(refusal @ Failure::Fault(_)) => return Err(refusal.into()),
+            reply => reply.with_context(|| advice.clone())?,
         };
     }
     let (new, gap): (u64, u64) = ((slots.len() - known) as u64, first.saturating_sub(expected));

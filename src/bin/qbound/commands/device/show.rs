@@ -112,7 +112,7 @@ pub fn flows(flows: &[(u32, Flow)]) -> Answer {
 }
 
 pub fn histogram(histogram: Option<&HistogramIn<Vec<Bin>>>) -> Answer {
-    let Some(histogram) = histogram else {
+    let Some(histogram): Option<&HistogramIn<Vec<Bin>>> = histogram else {
         return Answer::new("there is no whole window", json!({"histogram": null}));
     };
     let mut rows: Vec<Vec<String>> = vec![vec!["from (B)".into(), "slots".into(), "bytes".into()]];
