@@ -10,6 +10,7 @@ use core::panic::PanicInfo;
 
 use cortex_m_rt::{ExceptionFrame, exception};
 use cortex_m_semihosting::debug;
+#[cfg(target_os = "none")]
 use defmt_semihosting as _;
 
 /// Ends the emulator, with status 0 on success and 1 otherwise.
