@@ -42,7 +42,8 @@ impl Schedule {
     /// # Errors
     /// The slot or the line rate is zero, or the tolerance is half a slot or more.
     pub(super) fn most_bytes(&self) -> Result<u64, Error> {
-        const BIT_MICROSECONDS: u128 = 8 * 1_000_000;
+        /// As a line rate, in bits a second.
+        const BYTE_A_MICROSECOND: u64 = 8_000_000;
         let spread_us: u64 = 2 * u64::from(self.tolerance_us);
         if self.slot_us == 0 {
             return Err(Error::new(ErrorKind::Zero, "slot"));
@@ -55,9 +56,13 @@ impl Schedule {
                 Error::new(ErrorKind::TooLarge, "tolerance").rule("it must be under half a slot")
             );
         }
-        let longest_us: u128 = u128::from(u64::from(self.slot_us) + spread_us);
-        let bytes: u128 = (u128::from(self.line_rate) * longest_us).div_ceil(BIT_MICROSECONDS);
-        u64::try_from(bytes + u128::from(self.slack))
-            .or(Err(Error::new(ErrorKind::TooLarge, "line_rate")))
+        // Whole bytes a microsecond and the rest are taken apart, to stay within 64 bits.
+        let longest_us: u64 = u64::from(self.slot_us) + spread_us;
+        let rest: u64 =
+            (self.line_rate % BYTE_A_MICROSECOND * longest_us).div_ceil(BYTE_A_MICROSECOND);
+        (self.line_rate / BYTE_A_MICROSECOND)
+            .checked_mul(longest_us)
+            .and_then(|whole: u64| whole.checked_add(rest + u64::from(self.slack)))
+            .ok_or(Error::new(ErrorKind::TooLarge, "line_rate"))
     }
 }
