@@ -3,6 +3,7 @@
 use core::fmt;
 
 use crate::error::{self, Error, ErrorKind};
+use crate::link::{Link, Solver};
 use crate::network::{Network, Question};
 use crate::queue::Measure;
 use crate::work::Goal;
@@ -97,6 +98,17 @@ impl Target {
     /// A job may stop once this target is decided.
     pub(super) fn goal(&self) -> Goal {
         Goal::verdict(self.limit).unwrap_or(Goal::TIGHTEST)
+    }
+
+    /// The solver in `room`, started on this target if there is none. Out of line, so that a new
+    /// solver is off the stack again before it runs.
+    #[inline(never)]
+    pub(super) fn loss_solver<'s>(
+        &self,
+        link: Link,
+        room: &'s mut Option<Solver>,
+    ) -> &'s mut Solver {
+        room.get_or_insert_with(|| Solver::new(link, Measure::Loss, self.goal()))
     }
 
     /// Refuses an empty list, and targets that name no queue or one past `queues`.

@@ -79,12 +79,13 @@ impl qbound_load {
 
     /// What [`copy`](Self::copy) takes.
     pub(crate) fn needs(&self, call: &Call) -> Result<Needs, Fault> {
+        let needs: Needs = Needs::NOTHING.and_result::<Distribution<'_>>();
         Ok(match self.source(call)? {
             Source::Histogram(histogram) => {
-                Needs::NOTHING.and::<Bin>(histogram.bins().len()).and::<Snapshot>(1)
+                needs.and::<Bin>(histogram.bins().len()).and_result::<Snapshot>()
             }
             Source::Lists { values, weights } => {
-                Needs::NOTHING.and::<f64>(values.len()).and::<f64>(weights.len())
+                needs.and::<f64>(values.len()).and::<f64>(weights.len())
             }
         })
     }
@@ -94,16 +95,19 @@ impl qbound_load {
         &self,
         call: &Call,
         memory: &mut Memory,
-    ) -> Result<Distribution<'static>, Fault> {
+    ) -> Result<&'static Distribution<'static>, Fault> {
         Ok(match self.source(call)? {
             Source::Histogram(live) => {
                 let bins: &[Bin] = memory.copy(live.bins())?;
-                let snapshot: Snapshot =
-                    HistogramIn::restore(bins, live.width(), live.max_width(), live.peak())?;
-                memory.place(|| snapshot)?.distribution()
+                let snapshot: &Snapshot = memory.try_place(|| {
+                    HistogramIn::restore(bins, live.width(), live.max_width(), live.peak())
+                })?;
+                memory.try_place(|| snapshot.distribution())
             }
             Source::Lists { values, weights } => {
-                Distribution::from_weights(memory.copy(values)?, memory.copy(weights)?)
+                let (values, weights): (&[f64], &[f64]) =
+                    (memory.copy(values)?, memory.copy(weights)?);
+                memory.try_place(|| Distribution::from_weights(values, weights))
             }
         }?)
     }

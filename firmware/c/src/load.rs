@@ -7,14 +7,14 @@ use qbound::admission::sizing::{self, Dial, LinkSizing, Outcome};
 use qbound::link::{Independent, Link};
 use qbound::queue::Measure;
 use qbound::traffic::Distribution;
-use qbound::{Budget, Goal, Word, words};
+use qbound::{Budget, Error, Goal, Word, words};
 
 use crate::answer::{qbound_bound, qbound_goal, qbound_measure};
 use crate::boundary::{self, Call, Memory, Needs, Object, Output, run};
 use crate::histogram::qbound_load;
 use crate::sizing::{qbound_dial, qbound_outcome};
 use crate::status::qbound_status::{QBOUND_OK, QBOUND_RUNNING};
-use crate::status::{Fault, qbound_error, qbound_status};
+use crate::status::{Fault, in_place, qbound_error, qbound_status};
 
 /// The words in a link solver's workspace of `bytes`. Zero asks for the default.
 pub(crate) const fn workspace_words(bytes: usize) -> usize {
@@ -32,7 +32,7 @@ pub extern "C" fn qbound_any_order_loss(
     run(error, |call: &Call| {
         let bound: Output<'_, qbound_bound> = call.output(bound, "bound")?;
         let load: &qbound_load = call.input(load, "load")?;
-        bound.reply(load.link()?.any_order_loss(&load.borrow(call)?))
+        bound.reply(load.link()?.any_order_loss(in_place(&load.borrow(call))?))
     })
 }
 
@@ -49,8 +49,10 @@ pub extern "C" fn qbound_any_order_size(
         let outcome: Output<'_, qbound_outcome> = call.output(outcome, "outcome")?;
         let load: &qbound_load = call.input(load, "load")?;
         let dial: Dial = call.input(dial, "dial")?.checked()?;
-        let ended: Outcome = sizing::any_order(load.link()?, &load.borrow(call)?, max_loss, dial)?;
-        outcome.reply(qbound_outcome::new(&ended, &[]))
+        let traffic: Result<Distribution<'_>, Fault> = load.borrow(call);
+        let ended: Result<Outcome, Error> =
+            sizing::any_order(load.link()?, in_place(&traffic)?, max_loss, dial);
+        outcome.reply(qbound_outcome::new(in_place(&ended)?, &[]))
     })
 }
 
@@ -85,9 +87,9 @@ impl Object for qbound_independent {
         let measure: Measure = qbound_measure::single(config.measure)?;
         let goal: Goal = config.goal.checked()?;
         let link: Link = config.load.link()?;
-        let traffic: Distribution<'_> = config.load.copy(call, memory)?;
+        let traffic: &Distribution<'_> = config.load.copy(call, memory)?;
         let workspace: &mut [Word] = memory.words(workspace_words(config.workspace))?;
-        memory.place(|| Independent::new(link, &traffic, measure, goal, workspace)).map(Self)
+        memory.place(|| Independent::new(link, traffic, measure, goal, workspace)).map(Self)
     }
 }
 
@@ -185,15 +187,17 @@ impl Object for qbound_independent_sizing {
             .load
             .needs(call)?
             .and::<Word>(workspace_words(config.workspace))
-            .and_job::<LinkSizing<'_>>())
+            .and_result::<LinkSizing<'_>>())
     }
 
     fn build(config: &Self::Config, call: &Call, memory: &mut Memory) -> Result<Self, Fault> {
         let dial: Dial = config.dial.checked()?;
         let link: Link = config.load.link()?;
-        let traffic: Distribution<'_> = config.load.copy(call, memory)?;
+        let traffic: &Distribution<'_> = config.load.copy(call, memory)?;
         let workspace: &mut [Word] = memory.words(workspace_words(config.workspace))?;
-        memory.job(|| LinkSizing::new(link, &traffic, config.max_loss, dial, workspace)).map(Self)
+        memory
+            .try_place(|| LinkSizing::new(link, traffic, config.max_loss, dial, workspace))
+            .map(Self)
     }
 }
 

@@ -61,7 +61,7 @@ impl Object for qbound_mux {
             .and::<Census>(1)
             .and::<FlowEntry<HistogramFlow>>(config.max_flows)
             .and::<Word>(workspace_words(config.workspace))
-            .and_job::<HistogramController<'_>>())
+            .and_result::<HistogramController<'_>>())
     }
 
     fn build(config: &Self::Config, _: &Call, memory: &mut Memory) -> Result<Self, Fault> {
@@ -73,8 +73,9 @@ impl Object for qbound_mux {
         let flows: &mut [FlowEntry<HistogramFlow>] =
             memory.filled(config.max_flows, FlowEntry::EMPTY)?;
         let workspace: &mut [Word] = memory.words(workspace_words(config.workspace))?;
-        let controller: &mut HistogramController<'_> = memory
-            .job(|| HistogramController::new(link, config.max_loss, census, flows, workspace))?;
+        let controller: &mut HistogramController<'_> = memory.try_place(|| {
+            HistogramController::new(link, config.max_loss, census, flows, workspace)
+        })?;
         controller.insist_on_independence(config.flags == QBOUND_INSIST);
         Ok(Self(controller))
     }

@@ -108,7 +108,7 @@ impl Object for qbound_refinement {
             .model
             .needs(call)?
             .and::<Word>(config.model.workspace_words(config.workspace))
-            .and_job::<Refinement<'_>>())
+            .and_result::<Refinement<'_>>())
     }
 
     fn build(config: &Self::Config, call: &Call, memory: &mut Memory) -> Result<Self, Fault> {
@@ -118,7 +118,10 @@ impl Object for qbound_refinement {
         let workspace: &mut [Word] =
             memory.words(config.model.workspace_words(config.workspace))?;
         let goal: Goal = asked.goal.checked()?;
-        Ok(Self { job: memory.job(|| Refinement::new(network, question, goal, workspace))?, paths })
+        Ok(Self {
+            job: memory.try_place(|| Refinement::new(network, question, goal, workspace))?,
+            paths,
+        })
     }
 }
 

@@ -54,7 +54,7 @@ impl Object for qbound_network {
             .and::<Target>(call.list(config.targets, config.target_count, "targets")?.len())
             .and::<FlowEntry<PoissonFlow>>(config.max_flows)
             .and::<Word>(config.model.workspace_words(config.workspace))
-            .and_job::<NetworkController<'_>>())
+            .and_result::<NetworkController<'_>>())
     }
 
     fn build(config: &Self::Config, call: &Call, memory: &mut Memory) -> Result<Self, Fault> {
@@ -67,7 +67,7 @@ impl Object for qbound_network {
             memory.words(config.model.workspace_words(config.workspace))?;
         Ok(Self {
             controller: memory
-                .job(|| NetworkController::new(queues, routes, targets, flows, workspace))?,
+                .try_place(|| NetworkController::new(queues, routes, targets, flows, workspace))?,
             targets,
         })
     }

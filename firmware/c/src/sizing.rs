@@ -18,7 +18,7 @@ use crate::meter::qbound_meter;
 use crate::model::{Paths, qbound_model, qbound_target};
 use crate::queue::qbound_queue;
 use crate::status::qbound_status::{QBOUND_RUNNING, QBOUND_TOO_LARGE};
-use crate::status::{Fault, qbound_error, qbound_status};
+use crate::status::{Fault, in_place, qbound_error, qbound_status};
 
 /// What a sizing looks for.
 #[derive(Clone, Copy)]
@@ -105,7 +105,7 @@ pub extern "C" fn qbound_queue_size(
         for (index, (copy, target)) in copies.iter_mut().zip(targets).enumerate() {
             *copy = Paths::NONE.target(target).map_err(|fault: Fault| fault.at(index))?;
         }
-        outcome.reply(qbound_outcome::new(&sizing::queue(queue, copies, dial)?, copies))
+        outcome.reply(qbound_outcome::new(in_place(&sizing::queue(queue, copies, dial))?, copies))
     })
 }
 
@@ -122,7 +122,7 @@ pub extern "C" fn qbound_meter_size(
         let meter: &Meter<'_> = &call.object(meter)?.0;
         let outcome: Output<'_, qbound_outcome> = call.output(outcome, "outcome")?;
         let dial: Dial = call.input(dial, "dial")?.checked()?;
-        outcome.reply(qbound_outcome::new(&sizing::meter(meter, max_loss, dial)?, &[]))
+        outcome.reply(qbound_outcome::new(in_place(&sizing::meter(meter, max_loss, dial))?, &[]))
     })
 }
 
@@ -140,7 +140,7 @@ pub extern "C" fn qbound_link_size(
         let link: &LinkController<'_> = &call.object(link)?.0;
         let outcome: Output<'_, qbound_outcome> = call.output(outcome, "outcome")?;
         let dial: Dial = call.input(dial, "dial")?.checked()?;
-        outcome.reply(qbound_outcome::new(&link.size(dial, burst)?, &[]))
+        outcome.reply(qbound_outcome::new(in_place(&link.size(dial, burst))?, &[]))
     })
 }
 
@@ -175,7 +175,7 @@ impl Object for qbound_network_sizing {
             .and::<Target>(call.list(config.targets, config.target_count, "targets")?.len())
             .and::<Queue>(config.model.queue_count)
             .and::<Word>(config.model.workspace_words(config.workspace))
-            .and_job::<NetworkSizing<'_>>())
+            .and_result::<NetworkSizing<'_>>())
     }
 
     fn build(config: &Self::Config, call: &Call, memory: &mut Memory) -> Result<Self, Fault> {
@@ -187,8 +187,9 @@ impl Object for qbound_network_sizing {
             memory.words(config.model.workspace_words(config.workspace))?;
         let (queue, dial): (usize, Dial) = (config.queue as usize, config.dial.checked()?);
         Ok(Self {
-            job: memory
-                .job(|| NetworkSizing::new(network, queue, targets, dial, trial, workspace))?,
+            job: memory.try_place(|| {
+                NetworkSizing::new(network, queue, targets, dial, trial, workspace)
+            })?,
             targets,
         })
     }

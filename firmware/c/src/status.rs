@@ -111,6 +111,7 @@ pub struct qbound_error {
 pub(crate) type Reply = Result<qbound_status, Fault>;
 
 /// A [`qbound_error`] that is cheap to pass around.
+#[derive(Clone, Copy)]
 pub(crate) struct Fault {
     pub(crate) status: qbound_status,
     pub(crate) index: i32,
@@ -147,6 +148,11 @@ impl From<Error> for Fault {
         };
         error.index().into_iter().fold(Self::new(status, error.parameter()), Self::at)
     }
+}
+
+/// Like `?`, for a value too large to be moved out of its `Result` on a small stack.
+pub(crate) fn in_place<T, E: Copy + Into<Fault>>(result: &Result<T, E>) -> Result<&T, Fault> {
+    result.as_ref().map_err(|error: &E| (*error).into())
 }
 
 impl qbound_error {

@@ -55,14 +55,22 @@ bool holds(qbound_bound bound, double truth, double precision) {
 }
 
 #ifdef __arm__
-// The aim is 2 KiB. This budget only stops the deepest call from growing unnoticed.
-#define STACK_BUDGET 6144
+#define STACK_BUDGET 2048
 #define PAINT UINT32_C(0xC5C5C5C5)
 #define PAINTED_WORDS 2048
 
 static volatile uint32_t *stack_top;
 static int deepest;
-static const char *deepest_call;
+
+// The calls that miss the budget. Theirs only stop them from growing unnoticed.
+static struct {
+    const char *call;
+    int budget, deepest;
+} outliers[] = {
+    {"qbound_mux_init(", 5632, 0},   {"qbound_network_sizing_init(", 4608, 0},
+    {"qbound_mux_step(", 2816, 0},   {"qbound_network_sizing_step(", 2560, 0},
+    {"qbound_queue_size(", 2304, 0},
+};
 
 // Naked, so that the stack pointer is that of the caller, which makes the measured call next.
 __attribute__((naked)) void paint_stack(void) {
@@ -78,17 +86,27 @@ __attribute__((used)) static void paint_below(volatile uint32_t *top) {
 qbound_status measured(qbound_status status, const char *call) {
     int words = PAINTED_WORDS;
     while (words > 0 && stack_top[-words] == PAINT) words--;
-    if (4 * words > deepest) {
-        deepest = 4 * words;
-        deepest_call = call;
+    int budget = STACK_BUDGET, *record = &deepest;
+    for (size_t i = 0; i < COUNT(outliers); i++) {
+        if (strncmp(call, outliers[i].call, strlen(outliers[i].call)) != 0) continue;
+        budget = outliers[i].budget;
+        record = &outliers[i].deepest;
+    }
+    if (4 * words > *record) {
+        *record = 4 * words;
+        if (*record > budget) {
+            printf("%s takes %d bytes of stack; its budget is %d\n", call, *record, budget);
+            failed++;
+        }
     }
     return status;
 }
 
 static void report_stack(void) {
-    printf("stack: at most %d bytes, in %.*s; the budget is %d\n", deepest,
-           (int)strcspn(deepest_call, "("), deepest_call, STACK_BUDGET);
-    failed += deepest > STACK_BUDGET;
+    for (size_t i = 0; i < COUNT(outliers); i++) {
+        printf("stack: %4d bytes in %s)\n", outliers[i].deepest, outliers[i].call);
+    }
+    printf("stack: %4d bytes at most in every other call\n", deepest);
 }
 #else
 void paint_stack(void) {}

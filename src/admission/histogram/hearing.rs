@@ -12,9 +12,8 @@ use crate::error::Error;
 use crate::interval::Interval;
 use crate::interval::round::add_up;
 use crate::link::{Link, Solver};
-use crate::queue::Measure;
 use crate::traffic::{Adder, Distribution, Histogram};
-use crate::work::{Budget, Goal, Word};
+use crate::work::{Budget, Word};
 
 /// What a [`Hearing`] works on. Every call must get the same one.
 #[derive(Debug)]
@@ -120,9 +119,7 @@ impl Hearing {
         if self.adder.step(sources, sums, budget).is_running() {
             return None;
         }
-        let goal: Goal = self.target.goal();
-        let solver: &mut Solver =
-            self.solver.get_or_insert_with(|| Solver::new(self.link, Measure::Loss, goal));
+        let solver: &mut Solver = self.target.loss_solver(self.link, &mut self.solver);
         if solver.step(&self.adder.distribution(sums), grids, budget).is_running() {
             return None;
         }
@@ -159,6 +156,7 @@ impl Hearing {
         if is_dependent { Some(Reason::Dependent) } else { census.missing }
     }
 
+    #[inline(never)]
     fn settle(&mut self, records: &mut Records<'_>, decision: Decision) -> Option<Decision> {
         let pending: Admitted<HistogramFlow> = self.pending.take()?;
         self.restart();

@@ -10,9 +10,8 @@ use crate::answer::Assumption;
 use crate::error::Error;
 use crate::interval::Interval;
 use crate::link::{Link, Solver};
-use crate::queue::Measure;
 use crate::traffic::Distribution;
-use crate::work::{Budget, Goal, Word};
+use crate::work::{Budget, Word};
 
 /// Sizes `link` for traffic in any order, by O(log steps) calls of [`Link::any_order_loss`].
 ///
@@ -116,9 +115,7 @@ impl<'a> LinkSizing<'a> {
     }
 
     fn solve(&mut self, link: Link, budget: &mut Budget) -> Option<Interval> {
-        let goal: Goal = self.target.goal();
-        let solver: &mut Solver =
-            self.solver.get_or_insert_with(|| Solver::new(link, Measure::Loss, goal));
+        let solver: &mut Solver = self.target.loss_solver(link, &mut self.solver);
         let is_running: bool = solver.step(&self.traffic, self.workspace, budget).is_running();
         (!is_running).then(|| solver.bound())
     }

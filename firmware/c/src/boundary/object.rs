@@ -60,8 +60,8 @@ impl Needs {
         Self(self.0.saturating_add(most_padding)).and_items(size_of::<T>(), count)
     }
 
-    /// Adds what [`Memory::job`] takes.
-    pub(crate) const fn and_job<T>(self) -> Self {
+    /// Adds what [`Memory::try_place`] takes.
+    pub(crate) const fn and_result<T>(self) -> Self {
         self.and::<Result<T, Error>>(1)
     }
 
@@ -123,8 +123,8 @@ impl Memory {
         }
     }
 
-    /// A job. It stays in its `Result`, since taking it out would copy it.
-    pub(crate) fn job<T>(
+    /// As `place`. The item stays in its `Result`, since taking it out would copy it.
+    pub(crate) fn try_place<T>(
         &mut self,
         make: impl FnOnce() -> Result<T, Error>,
     ) -> Result<&'static mut T, Fault> {
