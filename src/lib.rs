@@ -11,7 +11,6 @@
         clippy::unwrap_used
     )
 )]
-#![allow(dead_code, reason = "the upper layers are not written yet")]
 
 #[cfg(any(feature = "std", test))]
 extern crate std;

@@ -7,8 +7,6 @@
 //! Operands are never NaN. An infinite operand stands for a finite value too large to know, so
 //! zero times infinity is zero, and an undefined form gives the infinity on the safe side.
 
-/// The largest relative error of one rounded operation with a normal result: 2^-53.
-pub(crate) const UNIT_ROUNDOFF: f64 = f64::EPSILON / 2.0;
 /// The smallest positive `f64`, 2^-1074. An underflow errs by at most half of it.
 pub(crate) const TINY: f64 = f64::from_bits(1);
 

@@ -32,7 +32,7 @@ impl Summary {
     }
 
     /// Takes the next slot. Those past the first `u64::MAX` are left out.
-    pub fn observe(&mut self, bytes: u64) {
+    pub fn record(&mut self, bytes: u64) {
         let Some(slots): Option<u64> = self.slots.checked_add(1) else { return };
         self.slots = slots;
         self.least = self.least.min(bytes);
@@ -110,6 +110,6 @@ impl Default for Summary {
 
 impl Extend<u64> for Summary {
     fn extend<I: IntoIterator<Item = u64>>(&mut self, slots: I) {
-        slots.into_iter().for_each(|bytes: u64| self.observe(bytes));
+        slots.into_iter().for_each(|bytes: u64| self.record(bytes));
     }
 }

@@ -101,7 +101,7 @@ fn gaps_neither_hide_dependence_nor_feign_it() {
     for (correlation, is_dependent) in [(0.0, false), (0.7, true)] {
         let (mut test, mut rng) = (IndependenceTest::new(), Rng::with_seed(4));
         for bytes in autoregressive(5, correlation).take(5000) {
-            if rng.u8(..4) == 0 { test.gap() } else { test.observe(bytes) }
+            if rng.u8(..4) == 0 { test.record_gap() } else { test.record(bytes) }
         }
         assert_eq!(test.is_rejected(), is_dependent);
     }

@@ -68,7 +68,7 @@ impl Census {
                 self.begin_window();
             }
         }
-        self.independence.observe(bytes);
+        self.independence.record(bytes);
         Ok(())
     }
 
@@ -77,7 +77,7 @@ impl Census {
             self.missing = Some(Reason::Gap);
             self.begin_window();
         }
-        self.independence.gap();
+        self.independence.record_gap();
     }
 
     /// Whether the last whole window began after a flow of that generation was admitted.

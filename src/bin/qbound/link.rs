@@ -126,7 +126,7 @@ impl<'a> Study<'a> {
     pub fn independence_rejected_at(&self) -> Option<u64> {
         let mut test: IndependenceTest = IndependenceTest::new();
         self.trace.slots.iter().find_map(|amount: &u64| {
-            test.observe(*amount);
+            test.record(*amount);
             test.rejected_at()
         })
     }

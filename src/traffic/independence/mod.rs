@@ -23,7 +23,7 @@ const SLOTS_PER_CHECK: u64 = 16;
 ///
 /// let mut test = IndependenceTest::new();
 /// for slot in 0..1000_u64 {
-///     test.observe(if slot % 20 < 5 { 9000 } else { 300 });
+///     test.record(if slot % 20 < 5 { 9000 } else { 300 });
 /// }
 /// assert!(test.is_rejected());
 /// ```
@@ -65,7 +65,7 @@ impl IndependenceTest {
     }
 
     /// Takes the next slot.
-    pub fn observe(&mut self, bytes: u64) {
+    pub fn record(&mut self, bytes: u64) {
         let state: &mut IndependenceState = &mut self.0;
         state.slots = state.slots.saturating_add(1);
         if state.rejected_at.is_some() {
@@ -85,7 +85,7 @@ impl IndependenceTest {
 
     /// Notes that one or more slots are missing, so that the next is not taken for a neighbour of
     /// the last. The level holds as long as whether a slot goes missing does not depend on it.
-    pub fn gap(&mut self) {
+    pub fn record_gap(&mut self) {
         self.0.pairs.gap();
         self.0.levels.gap();
     }
@@ -130,7 +130,7 @@ impl Default for IndependenceTest {
 
 impl Extend<u64> for IndependenceTest {
     fn extend<I: IntoIterator<Item = u64>>(&mut self, slots: I) {
-        slots.into_iter().for_each(|bytes: u64| self.observe(bytes));
+        slots.into_iter().for_each(|bytes: u64| self.record(bytes));
     }
 }
 
@@ -144,9 +144,9 @@ mod tests {
         for spread in [0, 1, 1000, u64::MAX] {
             let mut test = IndependenceTest::new();
             for _ in 0..40_000 {
-                test.observe(rng.u64(..=spread));
+                test.record(rng.u64(..=spread));
                 if rng.u8(..) == 0 {
-                    test.gap();
+                    test.record_gap();
                 }
                 assert_eq!(IndependenceTest::restore(test.state().clone()).as_ref(), Ok(&test));
             }
