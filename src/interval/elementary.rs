@@ -183,7 +183,7 @@ mod tests {
 
     #[test]
     fn an_a_priori_bound_covers_the_worst_roundings() {
-        let shrink = BigRational::one() - exact(super::super::round::UNIT_ROUNDOFF);
+        let shrink = BigRational::one() - exact(f64::EPSILON / 2.0);
         for value in [1.0, 1.5, 2.0_f64.next_down(), 1e-300] {
             let (bound, factor) = (Interval::from_rounded(value, 7), shrink.pow(7));
             assert!(
