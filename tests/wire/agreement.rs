@@ -94,8 +94,8 @@ fn the_bellcore_trace_gives_the_same_intervals_and_fails_the_independence_test()
     let meter = Meter::new(12_000, 100_000, WINDOW, &mut memory).unwrap();
     let mut direct = LinkController::new(meter, 1e-3, &mut entries).unwrap();
     let mut device = blank();
-    device.configure_link(LINK, (12_000, 100_000), WINDOW, 1e-3).unwrap();
-    device.configure_histogram(HISTOGRAM, (link(), 0.5), 1500, false).unwrap();
+    device.configure_link(LINK, 12_000, 100_000, WINDOW, 1e-3).unwrap();
+    device.configure_histogram(HISTOGRAM, link(), 0.5, 1500, false).unwrap();
     for (first, part) in (0..).step_by(100).zip(slots.chunks(100)) {
         part.iter().for_each(|bytes| direct.observe(*bytes).unwrap());
         device.report(LINK, first, part).unwrap();

@@ -23,7 +23,7 @@ fn bad_settings_fail_the_constructors_checks_and_keep_the_old_ones() {
         (WINDOW.with_panes(65), 0.1, ErrorKind::OutOfRange, "panes"),
         (WINDOW.with_panes(9), 0.1, ErrorKind::TooShort, "memory"),
     ] {
-        assert_fault(device.configure_link(LINK, (1, 1), window, max_loss), kind, parameter);
+        assert_fault(device.configure_link(LINK, 1, 1, window, max_loss), kind, parameter);
     }
     let queues = [Queue::new(1.0, 2.0, 3).unwrap(); 33];
     for (queues, targets, kind, parameter) in [
@@ -35,12 +35,12 @@ fn bad_settings_fail_the_constructors_checks_and_keep_the_old_ones() {
         assert_fault(device.configure_network(NETWORK, network, targets), kind, parameter);
     }
     assert_fault(
-        device.configure_histogram(HISTOGRAM, (link(), -1.0), 9, false),
+        device.configure_histogram(HISTOGRAM, link(), -1.0, 9, false),
         ErrorKind::Negative,
         "max_loss",
     );
     assert_fault(
-        device.configure_link(NETWORK, SHAPE, WINDOW, 0.1),
+        device.configure_link(NETWORK, SHAPE.0, SHAPE.1, WINDOW, 0.1),
         ErrorKind::Inconsistent,
         "unit",
     );
@@ -51,7 +51,11 @@ fn bad_settings_fail_the_constructors_checks_and_keep_the_old_ones() {
 fn bad_commands_change_nothing() {
     let mut device = busy();
     let before = device.save().unwrap();
-    assert_fault(device.configure_link(LINK, SHAPE, WINDOW, 0.1), ErrorKind::Busy, "unit");
+    assert_fault(
+        device.configure_link(LINK, SHAPE.0, SHAPE.1, WINDOW, 0.1),
+        ErrorKind::Busy,
+        "unit",
+    );
     assert_fault(device.query(3), ErrorKind::Unknown, "unit");
     assert_fault(device.request(LINK, 3, poisson(1)), ErrorKind::Inconsistent, "flow");
     let astray = PoissonFlow::new(usize::MAX, 1.0).unwrap();
@@ -85,14 +89,14 @@ fn bad_commands_change_nothing() {
 #[test]
 fn a_full_table_and_a_short_transfer_buffer_are_named() {
     let mut device = Line::to(server_with(100)).connect(1).unwrap();
-    device.configure_link(LINK, SHAPE, Window::new(1), 0.1).unwrap();
+    device.configure_link(LINK, SHAPE.0, SHAPE.1, Window::new(1), 0.1).unwrap();
     device.report(LINK, 0, &[0]).unwrap();
     assert!((0..FLOWS as u32).all(|id| decide(&mut device, LINK, id, bucket(1)).is_admitted()));
     assert_fault(device.request(LINK, 99, bucket(1)), ErrorKind::Full, "flows");
     assert_fault(device.save(), ErrorKind::TooShort, "transfer");
     device.reset(LINK).unwrap();
     assert_fault(device.query(LINK), ErrorKind::Empty, "settings");
-    device.configure_link(LINK, SHAPE, WINDOW, 0.1).unwrap();
+    device.configure_link(LINK, SHAPE.0, SHAPE.1, WINDOW, 0.1).unwrap();
     assert!(ids(&mut device, LINK).is_empty());
 }
 

@@ -34,7 +34,7 @@ fn the_client_holds_the_conversation_in_the_specification() {
     let mut device = blank();
     device.line().pace = None;
     let bucket = TokenBucket::new(200, 300);
-    device.configure_link(LINK, (1600, 3000), Window::new(2).with_panes(1), 0.25).unwrap();
+    device.configure_link(LINK, 1600, 3000, Window::new(2).with_panes(1), 0.25).unwrap();
     assert!(!device.request(LINK, 7, bucket).unwrap().is_admitted());
     assert_eq!(device.report(LINK, 0, &[100, 1000]).unwrap(), 2);
     assert!(device.request(LINK, 7, bucket).unwrap().is_admitted());
@@ -52,7 +52,7 @@ fn the_client_holds_the_conversation_in_the_specification() {
     let flow = PoissonFlow::new(0, 0.5).unwrap();
     assert_eq!(device.request(NETWORK, 8, flow).unwrap(), Outcome::Pending);
     assert_eq!(device.poll(NETWORK, 8).unwrap(), Outcome::Pending);
-    device.configure_histogram(HISTOGRAM, (Link::new(4.0, 2.0).unwrap(), 0.25), 9, false).unwrap();
+    device.configure_histogram(HISTOGRAM, Link::new(4.0, 2.0).unwrap(), 0.25, 9, false).unwrap();
     let flow = HistogramFlow::new(&[2.0], &[1.0]).unwrap();
     assert_eq!(device.request(HISTOGRAM, 9, flow).unwrap(), Outcome::Pending);
     assert!(!device.give_up(HISTOGRAM, 9).unwrap().is_admitted());

@@ -146,9 +146,9 @@ pub fn link() -> Link {
 
 pub fn configure(device: &mut Device) {
     let (queues, routes, targets) = model();
-    device.configure_link(LINK, SHAPE, WINDOW, MAX_LOSS).unwrap();
+    device.configure_link(LINK, SHAPE.0, SHAPE.1, WINDOW, MAX_LOSS).unwrap();
     device.configure_network(NETWORK, Network::new(&queues, &routes).unwrap(), &targets).unwrap();
-    device.configure_histogram(HISTOGRAM, (link(), MAX_LOSS), WINDOW.slots(), false).unwrap();
+    device.configure_histogram(HISTOGRAM, link(), MAX_LOSS, WINDOW.slots(), false).unwrap();
 }
 
 pub fn bursty(seed: u64, count: usize) -> Vec<u64> {

@@ -36,7 +36,7 @@ use session::Session;
 /// # fn open(_: Duration) -> std::io::Result<std::fs::File> { std::fs::File::open("") }
 /// let timeout = Duration::from_secs(1);
 /// let mut device = Client::connect(open(timeout)?, timeout, 5)?;
-/// device.configure_link(0, (12_000, 100_000), Window::new(1500), 1e-3)?;
+/// device.configure_link(0, 12_000, 100_000, Window::new(1500), 1e-3)?;
 /// device.report(0, 0, &[9_000; 1500])?;
 /// assert!(device.request(0, 1, TokenBucket::new(2_000, 3_000))?.is_admitted());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -80,7 +80,8 @@ impl<L: Read + Write> Client<L> {
     pub fn configure_link(
         &mut self,
         unit: u8,
-        (service, buffer): (u32, u32),
+        service: u32,
+        buffer: u32,
         window: Window,
         max_loss: f64,
     ) -> Result<(), Failure> {
@@ -110,7 +111,8 @@ impl<L: Read + Write> Client<L> {
     pub fn configure_histogram(
         &mut self,
         unit: u8,
-        (link, max_loss): (Link, f64),
+        link: Link,
+        max_loss: f64,
         window: u32,
         insist: bool,
     ) -> Result<(), Failure> {

@@ -30,7 +30,7 @@ pub(super) enum Pass {
 }
 
 /// A controller with its memory. The defaults suit one that takes no slots and decides at once.
-pub(super) trait Served {
+pub(super) trait Served: Send {
     fn kind(&self) -> Kind;
 
     /// Starts afresh, or changes nothing.

@@ -91,11 +91,11 @@ fn link(device: &mut Device, (unit, kind): (u8, Kind), options: &LinkOptions) ->
         ensure!(!options.insist, "--insist is for a histogram unit, and unit {unit} is a link");
         let window: Window = Window::new(slots);
         let window: Window = window.with_panes(options.panes.unwrap_or(window.panes()));
-        device.configure_link(unit, (service, buffer), window, options.max_loss)?;
+        device.configure_link(unit, service, buffer, window, options.max_loss)?;
     } else {
         ensure!(options.panes.is_none(), "--panes is for a link unit, and unit {unit} is not one");
         let link: Link = Link::new(service.into(), buffer.into())?;
-        device.configure_histogram(unit, (link, options.max_loss), slots, options.insist)?;
+        device.configure_histogram(unit, link, options.max_loss, slots, options.insist)?;
     }
     Ok(Answer::new(
         format!(
