@@ -31,6 +31,7 @@ mod spread;
 mod survey;
 mod table;
 
+pub use crate::queue::Measure;
 pub use bounds::Bounds;
 pub use measures::{Measures, Method, Winners};
 pub use model::{Network, Route};
