@@ -106,7 +106,7 @@ impl Goal {
     /// # Errors
     /// `limit` is negative or not finite.
     pub const fn verdict(limit: f64) -> Result<Self, Error> {
-        match error::non_negative(limit, "limit") {
+        match error::non_negative(limit, &"limit") {
             Ok(limit) => Ok(Self { limit: Some(limit), precision: None }),
             Err(error) => Err(error),
         }
@@ -125,7 +125,7 @@ impl Goal {
     /// # Errors
     /// `precision` is negative or not finite.
     pub const fn and_precision(self, precision: f64) -> Result<Self, Error> {
-        match error::non_negative(precision, "precision") {
+        match error::non_negative(precision, &"precision") {
             Ok(precision) => Ok(Self { limit: self.limit, precision: Some(precision) }),
             Err(error) => Err(error),
         }

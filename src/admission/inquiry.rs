@@ -12,8 +12,7 @@ use crate::network::{Network, Route};
 use crate::queue::Queue;
 use crate::work::{Budget, Word};
 
-pub(super) const BUSY: Error =
-    Error::new(ErrorKind::Busy, "controller").rule("another request is open");
+pub(super) const BUSY: Error = Error::new(ErrorKind::Busy, &"controller: another request is open");
 
 /// A checked network with its targets, its flows and a workspace.
 #[derive(Debug)]
@@ -45,7 +44,7 @@ impl Inquiry {
             return Err(BUSY);
         }
         if flow.queue() >= site.queues.len() {
-            return Err(Error::new(ErrorKind::Unknown, "queue"));
+            return Err(Error::new(ErrorKind::Unknown, &"queue"));
         }
         site.table.vacancy(id)?;
         self.pending = Some(Admitted { id, slot: 0, flow });

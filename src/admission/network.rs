@@ -24,7 +24,7 @@ impl PoissonFlow {
     /// # Errors
     /// `rate` is negative or not finite.
     pub const fn new(queue: usize, rate: f64) -> Result<Self, Error> {
-        match error::non_negative(rate, "rate") {
+        match error::non_negative(rate, &"rate") {
             Ok(rate) => Ok(Self { queue, rate }),
             Err(error) => Err(error),
         }

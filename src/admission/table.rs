@@ -63,13 +63,15 @@ impl<'a, F: Copy> Table<'a, F> {
             match &entry.0 {
                 None => return Ok(position),
                 Some(admitted) if admitted.id == id => {
-                    return Err(Error::new(ErrorKind::Duplicate, "id")
-                        .rule("that flow is already admitted"));
+                    return Err(Error::new(
+                        ErrorKind::Duplicate,
+                        &"id: that flow is already admitted",
+                    ));
                 }
                 Some(_) => {}
             }
         }
-        Err(Error::new(ErrorKind::Full, "flows"))
+        Err(Error::new(ErrorKind::Full, &"flows"))
     }
 
     pub(crate) fn insert(&mut self, admitted: Admitted<F>) -> Result<(), Error> {
@@ -82,7 +84,7 @@ impl<'a, F: Copy> Table<'a, F> {
 
     /// Closes the hole, so that the table depends on which flows are in it and not on who left.
     pub(crate) fn remove(&mut self, id: u32) -> Result<F, Error> {
-        const UNKNOWN: Error = Error::new(ErrorKind::Unknown, "id");
+        const UNKNOWN: Error = Error::new(ErrorKind::Unknown, &"id");
         let position: usize =
             self.iter().position(|admitted: &Admitted<F>| admitted.id == id).ok_or(UNKNOWN)?;
         let taken: usize = self.iter().count();

@@ -32,7 +32,7 @@ impl Target {
     /// # Errors
     /// `limit` is not from 0 to 1, or no network has such a queue.
     pub fn loss(queue: usize, limit: f64) -> Result<Self, Error> {
-        Self::new(&[queue], Measure::Loss, error::probability(limit, "limit")?)
+        Self::new(&[queue], Measure::Loss, error::probability(limit, &"limit")?)
     }
 
     /// `queue` is full for at most the share `limit` of the time.
@@ -40,7 +40,7 @@ impl Target {
     /// # Errors
     /// As for [`Target::loss`].
     pub fn full(queue: usize, limit: f64) -> Result<Self, Error> {
-        Self::new(&[queue], Measure::Full, error::probability(limit, "limit")?)
+        Self::new(&[queue], Measure::Full, error::probability(limit, &"limit")?)
     }
 
     /// A packet stays in `queue` for at most `limit` seconds on average.
@@ -57,23 +57,23 @@ impl Target {
     /// As for [`Target::delay`], or `path` is empty or longer than [`Target::MAX_PATH`].
     pub fn path_delay(path: &[usize], limit: f64) -> Result<Self, Error> {
         if path.is_empty() {
-            return Err(Error::new(ErrorKind::Empty, "path"));
+            return Err(Error::new(ErrorKind::Empty, &"path"));
         }
-        Self::new(path, Measure::Delay, error::non_negative(limit, "limit")?)
+        Self::new(path, Measure::Delay, error::non_negative(limit, &"limit")?)
     }
 
     pub(crate) fn link_loss(max_loss: f64) -> Result<Self, Error> {
-        Self::new(&[], Measure::Loss, error::probability(max_loss, "max_loss")?)
+        Self::new(&[], Measure::Loss, error::probability(max_loss, &"max_loss")?)
     }
 
     fn new(path: &[usize], measure: Measure, limit: f64) -> Result<Self, Error> {
         if path.len() > Self::MAX_PATH {
-            return Err(Error::new(ErrorKind::TooLarge, "path").rule("the limit is 16 queues"));
+            return Err(Error::new(ErrorKind::TooLarge, &"path: the limit is 16 queues"));
         }
         let mut queues: [u16; Self::MAX_PATH] = [0; Self::MAX_PATH];
         for (entry, &queue) in queues.iter_mut().zip(path) {
             if queue >= Network::MAX_QUEUES {
-                return Err(Error::new(ErrorKind::Unknown, "queue"));
+                return Err(Error::new(ErrorKind::Unknown, &"queue"));
             }
             *entry = queue as u16;
         }
@@ -114,11 +114,11 @@ impl Target {
     /// Refuses an empty list, and targets that name no queue or one past `queues`.
     pub(crate) fn check_all(targets: &[Self], queues: usize) -> Result<(), Error> {
         if targets.is_empty() {
-            return Err(Error::new(ErrorKind::Empty, "targets"));
+            return Err(Error::new(ErrorKind::Empty, &"targets"));
         }
         for (index, target) in targets.iter().enumerate() {
             if target.queues().max().is_none_or(|last: usize| last >= queues) {
-                return Err(Error::new(ErrorKind::Unknown, "targets").at(index));
+                return Err(Error::new(ErrorKind::Unknown, &"targets").at(index));
             }
         }
         Ok(())

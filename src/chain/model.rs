@@ -64,21 +64,21 @@ const MOST_STATES: usize = i32::MAX as usize;
 
 /// The error for a workspace that shrank, or a chain that changed, between two steps.
 pub(super) const CHANGED: Error =
-    Error::new(ErrorKind::Inconsistent, "chain").rule("it changed while it was being solved");
+    Error::new(ErrorKind::Inconsistent, &"chain: it changed while it was being solved");
 
 /// Checks all that can be checked without generating a row, and gives the number of states.
 pub(super) fn checked_states(chain: &dyn Chain) -> Result<usize, Error> {
     relative_error(chain.rate_error())?;
     match chain.states() {
-        0 => Err(Error::new(ErrorKind::Zero, "states")),
+        0 => Err(Error::new(ErrorKind::Zero, &"states")),
         states @ 1..=MOST_STATES => Ok(states),
-        _ => Err(Error::new(ErrorKind::TooLarge, "states").rule("the limit is 2^31 - 1")),
+        _ => Err(Error::new(ErrorKind::TooLarge, &"states: the limit is 2^31 - 1")),
     }
 }
 
 pub(super) fn relative_error(value: f64) -> Result<f64, Error> {
-    if error::non_negative(value, "rate_error")? > 0.5 {
-        return Err(Error::new(ErrorKind::OutOfRange, "rate_error").rule("it must be at most 0.5"));
+    if error::non_negative(value, &"rate_error")? > 0.5 {
+        return Err(Error::new(ErrorKind::OutOfRange, &"rate_error: it must be at most 0.5"));
     }
     Ok(value)
 }
@@ -108,7 +108,7 @@ pub(super) fn checked_reward(value: f64, state: usize) -> Result<f64, Error> {
     if value.is_finite() {
         Ok(value)
     } else {
-        Err(Error::new(ErrorKind::NotFinite, "reward of state").at(state))
+        Err(Error::new(ErrorKind::NotFinite, &"reward of state").at(state))
     }
 }
 

@@ -127,24 +127,30 @@ impl Format {
     /// Refuses a format that cannot be read, or that could wrap unseen within `most_bytes`.
     pub(super) fn check(&self, most_bytes: u64) -> Result<(), Error> {
         if !(1..=64).contains(&self.bits) {
-            return Err(Error::new(ErrorKind::OutOfRange, "bits").rule("it must be from 1 to 64"));
+            return Err(Error::new(ErrorKind::OutOfRange, &"bits: it must be from 1 to 64"));
         }
-        for (flag, name) in [(self.valid_bit, "valid_bit"), (self.overflow_bit, "overflow_bit")] {
+        for (flag, cause) in [
+            (self.valid_bit, &"valid_bit: a flag must lie above the count and below bit 64"),
+            (self.overflow_bit, &"overflow_bit: a flag must lie above the count and below bit 64"),
+        ] {
             if flag.is_some_and(|bit: u8| !(self.bits..64).contains(&bit)) {
-                return Err(Error::new(ErrorKind::OutOfRange, name)
-                    .rule("a flag must lie above the count and below bit 64"));
+                return Err(Error::new(ErrorKind::OutOfRange, cause));
             }
         }
         if self.valid_bit.is_some() && self.valid_bit == self.overflow_bit {
-            return Err(Error::new(ErrorKind::Duplicate, "overflow_bit"));
+            return Err(Error::new(ErrorKind::Duplicate, &"overflow_bit"));
         }
         if !(self.fewest_bytes()..=8).contains(&self.bus_bytes()) {
-            return Err(Error::new(ErrorKind::OutOfRange, "bytes")
-                .rule("it must hold the count and the flags, and be at most 8"));
+            return Err(Error::new(
+                ErrorKind::OutOfRange,
+                &"bytes: it must hold the count and the flags, and be at most 8",
+            ));
         }
         if self.overflow_bit.is_none() && most_bytes > self.largest() {
-            return Err(Error::new(ErrorKind::TooLarge, "slot")
-                .rule("at line rate the counter could wrap unseen within it"));
+            return Err(Error::new(
+                ErrorKind::TooLarge,
+                &"slot: at line rate the counter could wrap unseen within it",
+            ));
         }
         Ok(())
     }

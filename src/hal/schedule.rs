@@ -46,15 +46,16 @@ impl Schedule {
         const BYTE_A_MICROSECOND: u64 = 8_000_000;
         let spread_us: u64 = 2 * u64::from(self.tolerance_us);
         if self.slot_us == 0 {
-            return Err(Error::new(ErrorKind::Zero, "slot"));
+            return Err(Error::new(ErrorKind::Zero, &"slot"));
         }
         if self.line_rate == 0 {
-            return Err(Error::new(ErrorKind::Zero, "line_rate"));
+            return Err(Error::new(ErrorKind::Zero, &"line_rate"));
         }
         if spread_us >= u64::from(self.slot_us) {
-            return Err(
-                Error::new(ErrorKind::TooLarge, "tolerance").rule("it must be under half a slot")
-            );
+            return Err(Error::new(
+                ErrorKind::TooLarge,
+                &"tolerance: it must be under half a slot",
+            ));
         }
         // Whole bytes a microsecond and the rest are taken apart, to stay within 64 bits.
         let longest_us: u64 = u64::from(self.slot_us) + spread_us;
@@ -63,6 +64,6 @@ impl Schedule {
         (self.line_rate / BYTE_A_MICROSECOND)
             .checked_mul(longest_us)
             .and_then(|whole: u64| whole.checked_add(rest + u64::from(self.slack)))
-            .ok_or(Error::new(ErrorKind::TooLarge, "line_rate"))
+            .ok_or(Error::new(ErrorKind::TooLarge, &"line_rate"))
     }
 }

@@ -45,7 +45,7 @@ impl Interval {
         if Self::holds_a_number(lo, hi) {
             Ok(Self::between(lo, hi))
         } else {
-            Err(Error::new(ErrorKind::Empty, "interval").rule("it needs lo <= hi, and no NaN"))
+            Err(Error::new(ErrorKind::Empty, &"interval: it needs lo <= hi, and no NaN"))
         }
     }
 

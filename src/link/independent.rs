@@ -68,10 +68,10 @@ impl<'a> Independent<'a> {
     /// `cells` is zero or above [`MAX_CELLS`](Self::MAX_CELLS).
     pub fn with_cells(mut self, cells: usize) -> Result<Self, Error> {
         if cells == 0 {
-            return Err(Error::new(ErrorKind::Zero, "cells"));
+            return Err(Error::new(ErrorKind::Zero, &"cells"));
         }
         if cells > Self::MAX_CELLS {
-            return Err(Error::new(ErrorKind::TooLarge, "cells").rule("the limit is 65,536"));
+            return Err(Error::new(ErrorKind::TooLarge, &"cells: the limit is 65,536"));
         }
         self.solver.cells = Some(cells);
         Ok(self)
@@ -115,7 +115,7 @@ impl<'a> Independent<'a> {
     /// # Errors
     /// `bytes` is negative or not finite.
     pub fn backlog_above(&self, bytes: f64) -> Result<Bound, Error> {
-        Ok(independent(self.backlog_tail(error::non_negative(bytes, "bytes")?)))
+        Ok(independent(self.backlog_tail(error::non_negative(bytes, &"bytes")?)))
     }
 
     /// The least backlog that at least the share `probability` of slots stay within. A byte waits
@@ -124,7 +124,7 @@ impl<'a> Independent<'a> {
     /// # Errors
     /// `probability` is not from 0 to 1.
     pub fn backlog_quantile(&self, probability: f64) -> Result<Bound, Error> {
-        let probability: f64 = error::probability(probability, "probability")?;
+        let probability: f64 = error::probability(probability, &"probability")?;
         Ok(independent(self.solver.known.quantile(probability, self.workspace)))
     }
 
@@ -139,7 +139,7 @@ impl<'a> Independent<'a> {
     /// # Errors
     /// `bytes` is negative or not finite.
     pub fn departures_above(&self, bytes: f64) -> Result<Bound, Error> {
-        Ok(independent(self.departure_tail(error::non_negative(bytes, "bytes")?)))
+        Ok(independent(self.departure_tail(error::non_negative(bytes, &"bytes")?)))
     }
 
     /// As [`backlog_histogram`](Self::backlog_histogram), for the bytes sent in a slot, from none

@@ -27,7 +27,7 @@ impl Link {
     /// # Errors
     /// Either is negative or not finite.
     pub const fn new(service: f64, buffer: f64) -> Result<Self, Error> {
-        match (error::non_negative(service, "service"), error::non_negative(buffer, "buffer")) {
+        match (error::non_negative(service, &"service"), error::non_negative(buffer, &"buffer")) {
             (Ok(service), Ok(buffer)) => Ok(Self { service, buffer }),
             (Err(error), _) | (_, Err(error)) => Err(error),
         }

@@ -1,6 +1,6 @@
 //! Random times that are made of exponential phases.
 
-use crate::error::{self, Error, ErrorKind};
+use crate::error::{self, Cause, Error, ErrorKind};
 use crate::interval::{Interval, round};
 
 const MOST_ERLANG_PHASES: u32 = 1024;
@@ -42,11 +42,12 @@ pub(super) struct Transform {
     pub(super) later: Option<Interval>,
 }
 
-pub(super) fn checked_rate(rate: f64, parameter: &'static str) -> Result<f64, Error> {
+/// `too_far` is the cause given for a positive rate that is out of range.
+pub(super) fn checked_rate(rate: f64, parameter: Cause, too_far: Cause) -> Result<f64, Error> {
     if (SMALLEST..=LARGEST).contains(&error::positive(rate, parameter)?) {
         Ok(rate)
     } else {
-        Err(Error::new(ErrorKind::OutOfRange, parameter).rule("it must be from 1e-40 to 1e40"))
+        Err(Error::new(ErrorKind::OutOfRange, too_far))
     }
 }
 
@@ -68,12 +69,13 @@ impl<'a> PhaseType<'a> {
     /// `phases` is not from 1 to 1,024, or `rate` is out of range.
     pub fn erlang(phases: u32, rate: f64) -> Result<Self, Error> {
         if phases == 0 {
-            return Err(Error::new(ErrorKind::Zero, "phases"));
+            return Err(Error::new(ErrorKind::Zero, &"phases"));
         }
         if phases > MOST_ERLANG_PHASES {
-            return Err(Error::new(ErrorKind::TooLarge, "phases").rule("the limit is 1,024"));
+            return Err(Error::new(ErrorKind::TooLarge, &"phases: the limit is 1,024"));
         }
-        let mean: Interval = Interval::ONE / Interval::point(checked_rate(rate, "rate")?);
+        let mean: Interval = Interval::ONE
+            / Interval::point(checked_rate(rate, &"rate", &"rate: it must be from 1e-40 to 1e40")?);
         let each: Interval = mean / Interval::from(phases);
         Ok(Self {
             shape: Shape::Erlang { phases, rate },
@@ -203,24 +205,25 @@ fn last_to_first(rates: &[f64], continuing: &[f64]) -> impl Iterator<Item = (usi
 
 fn check_coxian(rates: &[f64], continuing: &[f64]) -> Result<(), Error> {
     if rates.is_empty() {
-        return Err(Error::new(ErrorKind::Empty, "rates"));
+        return Err(Error::new(ErrorKind::Empty, &"rates"));
     }
     if rates.len() > MOST_COXIAN_PHASES {
-        return Err(Error::new(ErrorKind::TooLarge, "rates").rule("the limit is 16 phases"));
+        return Err(Error::new(ErrorKind::TooLarge, &"rates: the limit is 16 phases"));
     }
     if continuing.len() + 1 != rates.len() {
-        let error: Error = Error::new(ErrorKind::Inconsistent, "continuing");
-        return Err(error.rule("it needs one probability for each phase but the last"));
+        let cause: Cause = &"continuing: it needs one probability for each phase but the last";
+        return Err(Error::new(ErrorKind::Inconsistent, cause));
     }
     for (phase, rate) in rates.iter().enumerate() {
-        checked_rate(*rate, "rates").map_err(|error: Error| error.at(phase))?;
+        checked_rate(*rate, &"rates", &"rates: it must be from 1e-40 to 1e40")
+            .map_err(|error: Error| error.at(phase))?;
     }
     for (phase, chance) in continuing.iter().enumerate() {
         let chance: f64 =
-            error::probability(*chance, "continuing").map_err(|error: Error| error.at(phase))?;
+            error::probability(*chance, &"continuing").map_err(|error: Error| error.at(phase))?;
         if 0.0 < chance && chance < SMALLEST {
-            let error: Error = Error::new(ErrorKind::OutOfRange, "continuing").at(phase);
-            return Err(error.rule("it must be 0 or at least 1e-40"));
+            let cause: Cause = &"continuing: it must be 0 or at least 1e-40";
+            return Err(Error::new(ErrorKind::OutOfRange, cause).at(phase));
         }
     }
     Ok(())

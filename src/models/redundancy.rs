@@ -47,15 +47,18 @@ impl<'a> Units<'a> {
     }
 
     fn check(&self) -> Result<(), Error> {
-        checked_rate(self.failure_rate, "failure_rate")?;
+        checked_rate(
+            self.failure_rate,
+            &"failure_rate",
+            &"failure_rate: it must be from 1e-40 to 1e40",
+        )?;
         match self.count {
-            0 => Err(Error::new(ErrorKind::Zero, "count")),
+            0 => Err(Error::new(ErrorKind::Zero, &"count")),
             count if count > MOST_UNITS => {
-                Err(Error::new(ErrorKind::TooLarge, "count").rule("the limit is 2^20"))
+                Err(Error::new(ErrorKind::TooLarge, &"count: the limit is 2^20"))
             }
             count if count < self.needed => {
-                Err(Error::new(ErrorKind::Inconsistent, "needed")
-                    .rule("it must be at most the count"))
+                Err(Error::new(ErrorKind::Inconsistent, &"needed: it must be at most the count"))
             }
             _ => Ok(()),
         }
@@ -94,10 +97,10 @@ impl<'a> Redundancy<'a> {
     /// needs more units than it has.
     pub fn new(groups: &'a [Units<'a>]) -> Result<Self, Error> {
         if groups.is_empty() {
-            return Err(Error::new(ErrorKind::Empty, "groups"));
+            return Err(Error::new(ErrorKind::Empty, &"groups"));
         }
         if groups.len() > MOST_PLACES {
-            return Err(Error::new(ErrorKind::TooLarge, "groups").rule("the limit is 8"));
+            return Err(Error::new(ErrorKind::TooLarge, &"groups: the limit is 8"));
         }
         for (index, group) in groups.iter().enumerate() {
             group.check().map_err(|error: Error| error.at(index))?;

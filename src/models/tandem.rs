@@ -127,10 +127,10 @@ impl<'a> Tandem<'a> {
     /// There are no stations or more than 8, or a buffer is out of range.
     pub fn new(arrivals: PhaseType<'a>, stations: &'a [Station<'a>]) -> Result<Self, Error> {
         if stations.is_empty() {
-            return Err(Error::new(ErrorKind::Empty, "stations"));
+            return Err(Error::new(ErrorKind::Empty, &"stations"));
         }
         if stations.len() > MOST_PLACES {
-            return Err(Error::new(ErrorKind::TooLarge, "stations").rule("the limit is 8"));
+            return Err(Error::new(ErrorKind::TooLarge, &"stations: the limit is 8"));
         }
         for (index, station) in stations.iter().enumerate() {
             check_buffer(station).map_err(|error: Error| error.at(index))?;
@@ -146,9 +146,11 @@ impl<'a> Tandem<'a> {
     pub fn blocking(arrivals: PhaseType<'a>, stations: &'a [Station<'a>]) -> Result<Self, Error> {
         let tandem: Self = Self::new(arrivals, stations)?;
         match stations.iter().skip(1).position(|station: &Station<'_>| station.buffer.is_none()) {
-            Some(index) => Err(Error::new(ErrorKind::Inconsistent, "buffer")
-                .at(index + 1)
-                .rule("with blocking, every station but the first needs a limit")),
+            Some(index) => Err(Error::new(
+                ErrorKind::Inconsistent,
+                &"buffer: with blocking, every station but the first needs a limit",
+            )
+            .at(index + 1)),
             None => Ok(Self { is_blocking: stations.len() > 1, ..tandem }),
         }
     }
@@ -176,7 +178,7 @@ impl<'a> Tandem<'a> {
         'a: 'j,
     {
         if station >= self.stations.len() {
-            return Err(Error::new(ErrorKind::Unknown, "station").at(station));
+            return Err(Error::new(ErrorKind::Unknown, &"station").at(station));
         }
         Ok(Job::for_line(Line::new(*self, measure, station, station + 1), goal, workspace))
     }
@@ -195,9 +197,9 @@ pub(super) fn capacity_of(stations: &[Station<'_>]) -> Option<usize> {
 
 fn check_buffer(station: &Station<'_>) -> Result<(), Error> {
     match station.buffer {
-        Some(0) => Err(Error::new(ErrorKind::Zero, "buffer")),
+        Some(0) => Err(Error::new(ErrorKind::Zero, &"buffer")),
         Some(packets) if packets > LARGEST_BUFFER => {
-            Err(Error::new(ErrorKind::TooLarge, "buffer").rule("the limit is 2^27"))
+            Err(Error::new(ErrorKind::TooLarge, &"buffer: the limit is 2^27"))
         }
         _ => Ok(()),
     }

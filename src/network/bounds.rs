@@ -49,7 +49,7 @@ impl<'a> Network<'a> {
         'a: 's,
     {
         const TOO_SHORT: Error =
-            Error::new(ErrorKind::TooShort, "scratch").rule("see Network::scratch_words");
+            Error::new(ErrorKind::TooShort, &"scratch: see Network::scratch_words");
         let (rows, spare): (&mut [Row], &mut [Word]) =
             cut_table(scratch, self.queues().len()).ok_or(TOO_SHORT)?;
         let (mut flows, mut budget): (Flows, Budget) = (Flows::NEW, Budget::UNLIMITED);
@@ -149,7 +149,7 @@ impl Bounds<'_> {
     }
 
     fn entry(&self, queue: usize) -> Result<(&Queue, &Row), Error> {
-        let row: &Row = self.rows.get(queue).ok_or(Error::new(ErrorKind::Unknown, "queue"))?;
+        let row: &Row = self.rows.get(queue).ok_or(Error::new(ErrorKind::Unknown, &"queue"))?;
         Ok((self.network.queue(queue)?, row))
     }
 

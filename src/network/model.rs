@@ -28,10 +28,10 @@ impl Route {
     /// # Errors
     /// `probability` is not from 0 to 1, or a queue is past [`Network::MAX_QUEUES`].
     pub const fn new(from: usize, to: usize, probability: f64) -> Result<Self, Error> {
-        match error::probability(probability, "probability") {
+        match error::probability(probability, &"probability") {
             Err(error) => Err(error),
-            _ if from >= Network::MAX_QUEUES => Err(Error::new(ErrorKind::Unknown, "from")),
-            _ if to >= Network::MAX_QUEUES => Err(Error::new(ErrorKind::Unknown, "to")),
+            _ if from >= Network::MAX_QUEUES => Err(Error::new(ErrorKind::Unknown, &"from")),
+            _ if to >= Network::MAX_QUEUES => Err(Error::new(ErrorKind::Unknown, &"to")),
             Ok(probability) => Ok(Self { from: from as u16, to: to as u16, probability }),
         }
     }
@@ -89,17 +89,17 @@ impl<'a> Network<'a> {
     /// - `"routing"`, with the index of a queue: its routes sum to more than 1.
     pub fn new(queues: &'a [Queue], routes: &'a [Route]) -> Result<Self, Error> {
         if queues.is_empty() {
-            return Err(Error::new(ErrorKind::Empty, "queues"));
+            return Err(Error::new(ErrorKind::Empty, &"queues"));
         }
         if queues.len() > Self::MAX_QUEUES {
-            return Err(Error::new(ErrorKind::TooLarge, "queues").rule("the limit is 1024"));
+            return Err(Error::new(ErrorKind::TooLarge, &"queues: the limit is 1024"));
         }
         if routes.len() > Self::MAX_ROUTES {
-            return Err(Error::new(ErrorKind::TooLarge, "routes").rule("the limit is 65536"));
+            return Err(Error::new(ErrorKind::TooLarge, &"routes: the limit is 65536"));
         }
         let strays = |route: &Route| route.from().max(route.to()) >= queues.len();
         if let Some(index) = routes.iter().position(strays) {
-            return Err(Error::new(ErrorKind::Unknown, "routes").at(index));
+            return Err(Error::new(ErrorKind::Unknown, &"routes").at(index));
         }
         for queue in 0..queues.len() {
             let total: f64 = routes
@@ -107,9 +107,11 @@ impl<'a> Network<'a> {
                 .filter(|route: &&Route| route.from() == queue)
                 .fold(0.0, |total: f64, route: &Route| add_down(total, route.probability));
             if total > 1.0 + ROUTING_TOLERANCE {
-                return Err(Error::new(ErrorKind::OutOfRange, "routing")
-                    .at(queue)
-                    .rule("the routes out of a queue must sum to at most 1"));
+                return Err(Error::new(
+                    ErrorKind::OutOfRange,
+                    &"routing: the routes out of a queue must sum to at most 1",
+                )
+                .at(queue));
             }
         }
         Ok(Self { queues, routes })
@@ -138,20 +140,20 @@ impl<'a> Network<'a> {
     /// not exist.
     pub fn check_path(&self, path: &[usize]) -> Result<(), Error> {
         if path.is_empty() {
-            return Err(Error::new(ErrorKind::Empty, "path"));
+            return Err(Error::new(ErrorKind::Empty, &"path"));
         }
         if path.len() > Self::MAX_QUEUES {
-            return Err(Error::new(ErrorKind::TooLarge, "path").rule("the limit is 1024"));
+            return Err(Error::new(ErrorKind::TooLarge, &"path: the limit is 1024"));
         }
         match path.iter().position(|queue: &usize| *queue >= self.queues.len()) {
-            Some(index) => Err(Error::new(ErrorKind::Unknown, "path").at(index)),
+            Some(index) => Err(Error::new(ErrorKind::Unknown, &"path").at(index)),
             None => Ok(()),
         }
     }
 
     /// The queue at `index`, or the error for a caller who named none.
     pub(super) fn queue(&self, index: usize) -> Result<&'a Queue, Error> {
-        self.queues.get(index).ok_or(Error::new(ErrorKind::Unknown, "queue"))
+        self.queues.get(index).ok_or(Error::new(ErrorKind::Unknown, &"queue"))
     }
 
     /// Visits the routes from `*cursor` on that are `wanted`, while the budget lasts. Returns

@@ -56,10 +56,12 @@ impl<'a> Comparison<'a> {
     /// A slice has the wrong length, or holds something that is not a probability.
     pub fn new(grid: Grid<'a>, smaller: &'a [f64], larger: &'a [f64]) -> Result<Self, Error> {
         let mut scale: Scale = Scale::EMPTY.with(1.0);
-        for (values, name) in [(smaller, "smaller"), (larger, "larger")] {
+        for (values, name, miscounted) in [
+            (smaller, &"smaller", &"smaller: it needs one value for each state"),
+            (larger, &"larger", &"larger: it needs one value for each state"),
+        ] {
             if values.len() != grid.states() {
-                return Err(Error::new(ErrorKind::Inconsistent, name)
-                    .rule("it needs one value for each state"));
+                return Err(Error::new(ErrorKind::Inconsistent, miscounted));
             }
             for (state, value) in values.iter().enumerate() {
                 scale = scale.with(
@@ -75,10 +77,8 @@ impl<'a> Comparison<'a> {
     /// # Errors
     /// `tolerance` is not from 0 to 0.25.
     pub fn tolerance(self, tolerance: f64) -> Result<Self, Error> {
-        if error::non_negative(tolerance, "tolerance")? > 0.25 {
-            return Err(
-                Error::new(ErrorKind::OutOfRange, "tolerance").rule("it must be at most 0.25")
-            );
+        if error::non_negative(tolerance, &"tolerance")? > 0.25 {
+            return Err(Error::new(ErrorKind::OutOfRange, &"tolerance: it must be at most 0.25"));
         }
         Ok(Self { tolerance, ..self })
     }
@@ -117,19 +117,25 @@ impl<'a> Comparison<'a> {
             // The increasing sets of a line are its upper boxes.
             (Order::Strong, 1) => Order::Weak,
             (Order::Strong, _) if self.grid.states() > MOST_STRONG_STATES => {
-                return Err(Error::new(ErrorKind::TooLarge, "grid")
-                    .rule("the strong order allows 65,536 states"));
+                return Err(Error::new(
+                    ErrorKind::TooLarge,
+                    &"grid: the strong order allows 65,536 states",
+                ));
             }
             (Order::IncreasingConvex, 2..) => {
-                return Err(Error::new(ErrorKind::Inconsistent, "order")
-                    .rule("it needs a grid of one dimension"));
+                return Err(Error::new(
+                    ErrorKind::Inconsistent,
+                    &"order: it needs a grid of one dimension",
+                ));
             }
             _ => order,
         };
-        for (values, name) in [(self.smaller, "smaller"), (self.larger, "larger")] {
+        for (values, cause) in [
+            (self.smaller, &"smaller: it must sum to 1 within the tolerance"),
+            (self.larger, &"larger: it must sum to 1 within the tolerance"),
+        ] {
             if !self.sums_to_one(values, workspace).ok_or(SHORT)? {
-                return Err(Error::new(ErrorKind::Inconsistent, name)
-                    .rule("it must sum to 1 within the tolerance"));
+                return Err(Error::new(ErrorKind::Inconsistent, cause));
             }
         }
         let mut arena: Arena<'w> = Arena::new(workspace);

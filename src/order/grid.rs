@@ -48,17 +48,19 @@ impl<'a> Grid<'a> {
     /// There is no side or over 64, a side is zero, or there are over 2^31 - 1 states.
     pub fn new(sides: &'a [usize]) -> Result<Self, Error> {
         if sides.is_empty() {
-            return Err(Error::new(ErrorKind::Empty, "sides"));
+            return Err(Error::new(ErrorKind::Empty, &"sides"));
         }
         if let Some(index) = sides.iter().position(|side: &usize| *side == 0) {
-            return Err(Error::new(ErrorKind::Zero, "sides").at(index));
+            return Err(Error::new(ErrorKind::Zero, &"sides").at(index));
         }
         match sides.iter().try_fold(1, |product: usize, side: &usize| product.checked_mul(*side)) {
             Some(states) if states <= i32::MAX as usize && sides.len() <= 64 => {
                 Ok(Self { sides, states })
             }
-            _ => Err(Error::new(ErrorKind::TooLarge, "sides")
-                .rule("the limits are 64 sides and 2^31 - 1 states")),
+            _ => Err(Error::new(
+                ErrorKind::TooLarge,
+                &"sides: the limits are 64 sides and 2^31 - 1 states",
+            )),
         }
     }
 

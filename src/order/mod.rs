@@ -31,7 +31,7 @@ pub(crate) use pair::Pair;
 
 use crate::error::{Error, ErrorKind};
 
-const SHORT: Error = Error::new(ErrorKind::TooShort, "workspace");
+const SHORT: Error = Error::new(ErrorKind::TooShort, &"workspace");
 
 /// A sense in which `X` is smaller than `Y`. The strong order implies each of the others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,7 +9,7 @@ use crate::error::{self, Error, ErrorKind};
 use crate::work::{Arena, Word, words_for};
 
 const CHANGED: Error =
-    Error::new(ErrorKind::Inconsistent, "transitions").rule("they changed between two calls");
+    Error::new(ErrorKind::Inconsistent, &"transitions: they changed between two calls");
 
 /// A lower and an upper state of a chain.
 pub(crate) struct Pair<'a> {

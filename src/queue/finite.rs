@@ -35,9 +35,9 @@ impl Queue {
     /// # Errors
     /// A rate is negative or not finite, or `service` or `buffer` is zero.
     pub const fn new(arrival: f64, service: f64, buffer: u32) -> Result<Self, Error> {
-        match (error::non_negative(arrival, "arrival"), error::positive(service, "service")) {
+        match (error::non_negative(arrival, &"arrival"), error::positive(service, &"service")) {
             (Err(error), _) | (_, Err(error)) => Err(error),
-            _ if buffer == 0 => Err(Error::new(ErrorKind::Zero, "buffer")),
+            _ if buffer == 0 => Err(Error::new(ErrorKind::Zero, &"buffer")),
             (Ok(arrival), Ok(service)) => Ok(Self {
                 arrival: Interval::point(arrival),
                 own_arrival: arrival,

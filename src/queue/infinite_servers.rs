@@ -33,7 +33,7 @@ impl InfiniteServers {
     /// # Errors
     /// A rate is negative or not finite, or `service` is zero.
     pub const fn new(arrival: f64, service: f64) -> Result<Self, Error> {
-        match (error::non_negative(arrival, "arrival"), error::positive(service, "service")) {
+        match (error::non_negative(arrival, &"arrival"), error::positive(service, &"service")) {
             (Err(error), _) | (_, Err(error)) => Err(error),
             (Ok(arrival), Ok(service)) => Ok(Self { arrival, service }),
         }

@@ -49,7 +49,7 @@ impl UnboundedQueue {
     /// # Errors
     /// A rate is negative or not finite, or `service` is zero.
     pub const fn new(arrival: f64, service: f64) -> Result<Self, Error> {
-        match (error::non_negative(arrival, "arrival"), error::positive(service, "service")) {
+        match (error::non_negative(arrival, &"arrival"), error::positive(service, &"service")) {
             (Err(error), _) | (_, Err(error)) => Err(error),
             (Ok(arrival), Ok(service)) => Ok(Self { arrival, service }),
         }
@@ -91,7 +91,7 @@ impl StableQueue {
     /// # Errors
     /// `time` is negative or not finite.
     pub fn waits_longer_than(&self, time: f64) -> Result<Bound, Error> {
-        let time: Interval = Interval::point(error::non_negative(time, "time")?);
+        let time: Interval = Interval::point(error::non_negative(time, &"time")?);
         Ok(poisson((self.load() * (-(self.spare() * time)).exp()).intersect(Interval::UNIT)))
     }
 

@@ -2,7 +2,7 @@
 
 use super::distribution::Distribution;
 use super::table::Table;
-use crate::error::{Error, ErrorKind};
+use crate::error::{Cause, Error, ErrorKind};
 
 /// One bin of a [`Histogram`]. Keeping the bytes beside the count is what makes few bins enough.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -72,7 +72,7 @@ pub struct HistogramIn<S> {
 }
 
 const MOST_SHIFT: u32 = u64::BITS - 1;
-const NO_BINS: Error = Error::new(ErrorKind::Empty, "bins");
+const NO_BINS: Error = Error::new(ErrorKind::Empty, &"bins");
 
 impl<const BINS: usize> Histogram<BINS> {
     /// An empty histogram. It does not compile with no bins.
@@ -149,12 +149,12 @@ impl<S: AsRef<[Bin]>> HistogramIn<S> {
     /// # Errors
     /// No series of slots could have left these values.
     pub fn restore(bins: S, width: u64, max_width: u64, peak: u64) -> Result<Self, Error> {
-        let (shift, most_shift): (u32, u32) =
-            (shift_of(width, "width")?, shift_of(max_width, "max_width")?);
+        let (shift, most_shift): (u32, u32) = (
+            shift_of(width, &"width: it must be a power of two")?,
+            shift_of(max_width, &"max_width: it must be a power of two")?,
+        );
         if shift > most_shift {
-            return Err(
-                Error::new(ErrorKind::Inconsistent, "width").rule("it is above `max_width`")
-            );
+            return Err(Error::new(ErrorKind::Inconsistent, &"width: it is above `max_width`"));
         }
         let total: Bin = checked_total(bins.as_ref(), shift, shift == most_shift, peak)?;
         Ok(Self { bins, total, peak, shift, most_shift })
@@ -171,7 +171,7 @@ impl<S: AsRef<[Bin]>> HistogramIn<S> {
     /// No slot has been recorded.
     pub fn distribution(&self) -> Result<Distribution<'_>, Error> {
         if self.total.slots == 0 {
-            return Err(Error::new(ErrorKind::Empty, "histogram"));
+            return Err(Error::new(ErrorKind::Empty, &"histogram"));
         }
         Ok(Distribution::exactly(Table::binned(self.bins(), self.shift, self.peak, self.total)))
     }
@@ -197,8 +197,10 @@ impl<S: AsMut<[Bin]>> HistogramIn<S> {
     /// The histogram still describes the slots before this one.
     #[inline]
     pub fn record(&mut self, bytes: u64) -> Result<(), Error> {
-        const OVERFLOW: Error = Error::new(ErrorKind::Full, "histogram")
-            .rule("its totals would pass 2^64; clear it to go on");
+        const OVERFLOW: Error = Error::new(
+            ErrorKind::Full,
+            &"histogram: its totals would pass 2^64; clear it to go on",
+        );
         let slot: Bin = Bin::new(1, bytes);
         let total: Bin = self.total.checked_add(slot).ok_or(OVERFLOW)?;
         let bins: &mut [Bin] = self.bins.as_mut();
@@ -239,11 +241,11 @@ fn widen(bins: &mut [Bin], shift: u32, most_shift: u32, bytes: u64) -> u32 {
     wider
 }
 
-fn shift_of(width: u64, parameter: &'static str) -> Result<u32, Error> {
+fn shift_of(width: u64, cause: Cause) -> Result<u32, Error> {
     if width.is_power_of_two() {
         Ok(width.trailing_zeros())
     } else {
-        Err(Error::new(ErrorKind::OutOfRange, parameter).rule("it must be a power of two"))
+        Err(Error::new(ErrorKind::OutOfRange, cause))
     }
 }
 
@@ -260,7 +262,7 @@ pub(super) fn range_of(index: usize, bins: usize, shift: u32, peak: u64) -> (u64
 /// Adds up saved bins, and checks that some series of slots gives them.
 fn checked_total(bins: &[Bin], shift: u32, open_ended: bool, peak: u64) -> Result<Bin, Error> {
     const WRONG_PEAK: Error =
-        Error::new(ErrorKind::Inconsistent, "peak").rule("it must be a slot of the highest bin");
+        Error::new(ErrorKind::Inconsistent, &"peak: it must be a slot of the highest bin");
     let top: usize = index_of(peak, shift, bins.len());
     let highest: &Bin = bins.get(top).ok_or(NO_BINS)?;
     let mut total: Bin = Bin::EMPTY;
@@ -270,10 +272,11 @@ fn checked_total(bins: &[Bin], shift: u32, open_ended: bool, peak: u64) -> Resul
             bin.slots.checked_mul(least).is_some_and(|bytes: u64| bytes <= bin.bytes)
                 && bin.bytes <= bin.slots.saturating_mul(most);
         if !possible {
-            let error: Error = Error::new(ErrorKind::Inconsistent, "bins").at(index);
-            return Err(error.rule("its bytes do not fit its slots, its range and the peak"));
+            let cause: Cause = &"bins: its bytes do not fit its slots, its range and the peak";
+            return Err(Error::new(ErrorKind::Inconsistent, cause).at(index));
         }
-        total = total.checked_add(*bin).ok_or(Error::new(ErrorKind::TooLarge, "bins").at(index))?;
+        total =
+            total.checked_add(*bin).ok_or(Error::new(ErrorKind::TooLarge, &"bins").at(index))?;
     }
     let (least, _): (u64, u64) = range_of(top, bins.len(), shift, peak);
     let holds_peak: bool = match highest.slots.checked_sub(1) {

@@ -22,7 +22,7 @@ impl Distribution<'_> {
     /// # Errors
     /// `share` is not from 0 to 1.
     pub fn quantile(&self, share: f64) -> Result<Interval, Error> {
-        let share: Interval = Interval::point(error::probability(share, "share")?);
+        let share: Interval = Interval::point(error::probability(share, &"share")?);
         let range = |side: Side| -> Option<Interval> {
             let table: &Table<'_> = self.table(Order::Strong, side)?;
             let wanted: Interval = share * table.total();
@@ -49,7 +49,7 @@ impl Distribution<'_> {
     /// # Errors
     /// `bytes` is negative or not finite.
     pub fn share_above(&self, bytes: f64) -> Result<Interval, Error> {
-        let bytes: f64 = error::non_negative(bytes, "bytes")?;
+        let bytes: f64 = error::non_negative(bytes, &"bytes")?;
         let share = |side: Side, end: fn(Interval) -> f64| -> Interval {
             self.table(Order::Strong, side).map_or(Interval::UNIT, |table: &Table<'_>| {
                 let above: Interval = table

@@ -42,8 +42,8 @@ impl Replay {
     /// Either is negative or not finite.
     pub fn new(service: f64, buffer: f64) -> Result<Self, Error> {
         Ok(Self {
-            service: Interval::point(error::non_negative(service, "service")?),
-            buffer: Interval::point(error::non_negative(buffer, "buffer")?),
+            service: Interval::point(error::non_negative(service, &"service")?),
+            buffer: Interval::point(error::non_negative(buffer, &"buffer")?),
             slots: 0,
             backlog: Interval::ZERO,
             peak_backlog: Interval::ZERO,

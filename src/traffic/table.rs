@@ -1,7 +1,7 @@
 //! One distribution of bytes per slot, read piece by piece whatever form it is stored in.
 
 use super::histogram::{Bin, range_of};
-use crate::error::{self, Error, ErrorKind};
+use crate::error::{self, Cause, Error, ErrorKind};
 use crate::interval::Interval;
 use crate::interval::round::add_up;
 
@@ -44,14 +44,14 @@ impl<'a> Table<'a> {
 
     /// Checks whole values and their counts, in one pass.
     pub(crate) fn counted(values: &'a [u64], counts: &'a [u64]) -> Result<Self, Error> {
-        check_shape(values, counts.len(), "counts")?;
+        check_shape(values, counts.len(), &"counts: each value needs one")?;
         let (mut slots, mut bytes): (u64, u128) = (0, 0);
         for (&value, &count) in values.iter().zip(counts) {
-            slots = slots.checked_add(count).ok_or(Error::new(ErrorKind::TooLarge, "counts"))?;
+            slots = slots.checked_add(count).ok_or(Error::new(ErrorKind::TooLarge, &"counts"))?;
             bytes += u128::from(value) * u128::from(count);
         }
         if slots == 0 {
-            return Err(all_zero("counts"));
+            return Err(Error::new(ErrorKind::Zero, &"counts: at least one must be positive"));
         }
         let high: Interval = Interval::from((bytes >> u64::BITS) as u64);
         let bytes: Interval =
@@ -62,16 +62,16 @@ impl<'a> Table<'a> {
     /// Checks values and their weights, in one pass.
     pub(crate) fn weighted(values: &'a [f64], weights: &'a [f64]) -> Result<Self, Error> {
         for (index, (&value, &weight)) in values.iter().zip(weights).enumerate() {
-            error::non_negative(value, "values").map_err(|error: Error| error.at(index))?;
-            error::non_negative(weight, "weights").map_err(|error: Error| error.at(index))?;
+            error::non_negative(value, &"values").map_err(|error: Error| error.at(index))?;
+            error::non_negative(weight, &"weights").map_err(|error: Error| error.at(index))?;
         }
-        check_shape(values, weights.len(), "weights")?;
+        check_shape(values, weights.len(), &"weights: each value needs one")?;
         let total: Interval = weights.iter().map(|&weight: &f64| Interval::point(weight)).sum();
         if total.hi() == 0.0 {
-            return Err(all_zero("weights"));
+            return Err(Error::new(ErrorKind::Zero, &"weights: at least one must be positive"));
         }
         if !add_up(total.hi(), total.hi()).is_finite() {
-            return Err(Error::new(ErrorKind::TooLarge, "weights").rule("their sum overflows"));
+            return Err(Error::new(ErrorKind::TooLarge, &"weights: their sum overflows"));
         }
         // Dividing first keeps huge and tiny weights in range.
         let mean: Interval = values
@@ -190,19 +190,15 @@ fn piece_of_bin(bin: Bin, (least, most): (u64, u64)) -> Option<Piece> {
     Some(Piece { weight, range, mean: mean.intersect(range) })
 }
 
-fn check_shape<T: PartialOrd>(values: &[T], len: usize, beside: &'static str) -> Result<(), Error> {
+fn check_shape<T: PartialOrd>(values: &[T], len: usize, uneven: Cause) -> Result<(), Error> {
     if values.is_empty() {
-        return Err(Error::new(ErrorKind::Empty, "values"));
+        return Err(Error::new(ErrorKind::Empty, &"values"));
     }
     if values.len() != len {
-        return Err(Error::new(ErrorKind::Inconsistent, beside).rule("each value needs one"));
+        return Err(Error::new(ErrorKind::Inconsistent, uneven));
     }
     match values.iter().zip(values.iter().skip(1)).position(|(a, b): (&T, &T)| a > b) {
-        Some(index) => Err(Error::new(ErrorKind::Unsorted, "values").at(index + 1)),
+        Some(index) => Err(Error::new(ErrorKind::Unsorted, &"values").at(index + 1)),
         None => Ok(()),
     }
-}
-
-const fn all_zero(parameter: &'static str) -> Error {
-    Error::new(ErrorKind::Zero, parameter).rule("at least one must be positive")
 }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize, Serializer};
 use crate::error::{Error, ErrorKind};
 
 pub(super) const MALFORMED: Error =
-    Error::new(ErrorKind::Inconsistent, "encoding").rule("a field is cut off or malformed");
+    Error::new(ErrorKind::Inconsistent, &"encoding: a field is cut off or malformed");
 
 /// A type with a place in the format. Reading one runs the checks of its constructor.
 pub(super) trait Field: Sized {
@@ -170,7 +170,7 @@ impl<'a> Reader<'a> {
         if self.0.is_empty() {
             Ok(())
         } else {
-            Err(Error::new(ErrorKind::TooLarge, "encoding").rule("bytes follow the last field"))
+            Err(Error::new(ErrorKind::TooLarge, &"encoding: bytes follow the last field"))
         }
     }
 }

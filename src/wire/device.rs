@@ -8,9 +8,9 @@ use super::served::Pass;
 use super::unit::{UNKNOWN_COMMAND, Unit};
 use crate::error::{Error, ErrorKind};
 
-const NO_ROOM: Error = Error::new(ErrorKind::TooShort, "transfer")
-    .rule("the firmware must lend the server a longer buffer");
-const NO_SUCH_UNIT: Error = Error::new(ErrorKind::Unknown, "unit");
+const NO_ROOM: Error =
+    Error::new(ErrorKind::TooShort, &"transfer: the firmware must lend the server a longer buffer");
+const NO_SUCH_UNIT: Error = Error::new(ErrorKind::Unknown, &"unit");
 
 /// The units, and the buffer in which long commands and answers wait.
 #[derive(Debug)]
@@ -44,8 +44,10 @@ impl<'a, 'u> Device<'a, 'u> {
             }
             code::RUN => {
                 if fields.take_last::<[u8; 4]>()? != codec::checksum(content).to_le_bytes() {
-                    return Err(Error::new(ErrorKind::Inconsistent, "transfer")
-                        .rule("it does not hold the bytes that were sent"));
+                    return Err(Error::new(
+                        ErrorKind::Inconsistent,
+                        &"transfer: it does not hold the bytes that were sent",
+                    ));
                 }
                 let mut fields: Reader<'_> = Reader::new(content);
                 let command: u8 = fields.take()?;
@@ -57,7 +59,7 @@ impl<'a, 'u> Device<'a, 'u> {
             code::READ => {
                 let rest: &[u8] = content
                     .get(fields.take_last::<u32>()? as usize..)
-                    .ok_or(Error::new(ErrorKind::OutOfRange, "offset"))?;
+                    .ok_or(Error::new(ErrorKind::OutOfRange, &"offset"))?;
                 reply.put_bytes(rest.get(..CHUNK_BYTES).unwrap_or(rest));
             }
             _ if code::has_long_answer(command) => {
@@ -75,7 +77,7 @@ impl<'a, 'u> Device<'a, 'u> {
 
     fn write(&mut self, offset: usize, chunk: &[u8]) -> Result<(), Error> {
         if offset > self.transferred {
-            return Err(Error::new(ErrorKind::OutOfRange, "offset").rule("it would leave a hole"));
+            return Err(Error::new(ErrorKind::OutOfRange, &"offset: it would leave a hole"));
         }
         let end: usize = offset + chunk.len();
         for (place, byte) in

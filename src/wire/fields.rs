@@ -11,32 +11,11 @@ use crate::interval::Interval;
 use crate::network::Route;
 use crate::queue::{Measure, Queue};
 
-/// A kind's number in the format is its position here, so this list only ever grows at its end.
-pub(super) const ERROR_KINDS: [ErrorKind; 13] = [
-    ErrorKind::NotFinite,
-    ErrorKind::Negative,
-    ErrorKind::Zero,
-    ErrorKind::OutOfRange,
-    ErrorKind::TooLarge,
-    ErrorKind::Empty,
-    ErrorKind::Unsorted,
-    ErrorKind::Unknown,
-    ErrorKind::Duplicate,
-    ErrorKind::Inconsistent,
-    ErrorKind::TooShort,
-    ErrorKind::Full,
-    ErrorKind::Busy,
-];
-
 pub(super) fn write_error(error: &Error, writer: &mut Writer<'_>) {
-    let kind: u8 = ERROR_KINDS
-        .iter()
-        .position(|kind: &ErrorKind| *kind == error.kind())
-        .map_or(u8::MAX, |position: usize| position as u8);
-    writer.put(&kind);
+    writer.put(&(error.kind() as u8));
     writer.put_bytes(error.parameter().as_bytes());
     writer.put(&error.index().map(|index: usize| Varint(index as u32)));
-    writer.put_bytes(error.broken_rule().as_bytes());
+    writer.put_bytes(error.rule().as_bytes());
 }
 
 pub(super) const fn reason_number(reason: Reason) -> u8 {
@@ -74,7 +53,7 @@ impl Field for Target {
         let (measure, limit, hops): (Measure, f64, u32) = reader.take()?;
         let mut room: [usize; Self::MAX_PATH] = [0; Self::MAX_PATH];
         let path: &mut [usize] =
-            room.get_mut(..hops as usize).ok_or(Error::new(ErrorKind::TooLarge, "path"))?;
+            room.get_mut(..hops as usize).ok_or(Error::new(ErrorKind::TooLarge, &"path"))?;
         for queue in path.iter_mut() {
             *queue = reader.take::<u32>()? as usize;
         }
@@ -83,8 +62,10 @@ impl Field for Target {
             (Measure::Loss, [queue]) => Self::loss(*queue, limit),
             (Measure::Full, [queue]) => Self::full(*queue, limit),
             (Measure::Delay, path) => Self::path_delay(path, limit),
-            _ => Err(Error::new(ErrorKind::OutOfRange, "measure")
-                .rule("a target is on a loss, on a full queue or on a delay")),
+            _ => Err(Error::new(
+                ErrorKind::OutOfRange,
+                &"measure: a target is on a loss, on a full queue or on a delay",
+            )),
         }
     }
 }
@@ -123,7 +104,7 @@ impl Field for HistogramFlow {
         let (Some(values), Some(weights)): (Option<&mut [f64]>, Option<&mut [f64]>) =
             (values.get_mut(..count), weights.get_mut(..count))
         else {
-            return Err(Error::new(ErrorKind::TooLarge, "values"));
+            return Err(Error::new(ErrorKind::TooLarge, &"values"));
         };
         for (value, weight) in values.iter_mut().zip(weights.iter_mut()) {
             (*value, *weight) = reader.take()?;

@@ -12,9 +12,9 @@ const VERSION: u8 = 1;
 const FIRST_OPTIONAL_TAG: u8 = 0x80;
 
 const DAMAGED: Error =
-    Error::new(ErrorKind::Inconsistent, "image").rule("it is damaged: its checksum is wrong");
-pub(super) const OTHER_SETTINGS: Error = Error::new(ErrorKind::Inconsistent, "image")
-    .rule("it was saved by a controller with other settings");
+    Error::new(ErrorKind::Inconsistent, &"image: it is damaged: its checksum is wrong");
+pub(super) const OTHER_SETTINGS: Error =
+    Error::new(ErrorKind::Inconsistent, &"image: it was saved by a controller with other settings");
 
 /// What became of the slots between the saving of a controller and its restoring.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,7 +60,7 @@ pub(super) fn put_record(
 pub(super) fn save(room: &mut [u8], fill: impl FnOnce(&mut Writer<'_>)) -> Result<&[u8], Error> {
     let mut writer: Writer<'_> = Writer::new(room);
     put_image(&mut writer, fill);
-    writer.finish().ok_or(Error::new(ErrorKind::TooShort, "room"))
+    writer.finish().ok_or(Error::new(ErrorKind::TooShort, &"room"))
 }
 
 /// An intact image, read a record at a time.
@@ -73,14 +73,14 @@ pub(super) struct Image<'a> {
 impl<'a> Image<'a> {
     /// Opens the image at the start of `bytes`, which may be a whole page of flash.
     pub(super) fn open(bytes: &'a [u8]) -> Result<Self, Error> {
-        const CUT_OFF: Error = Error::new(ErrorKind::TooShort, "image").rule("it is cut off");
+        const CUT_OFF: Error = Error::new(ErrorKind::TooShort, &"image: it is cut off");
         let mut reader: Reader<'a> = Reader::new(bytes);
         let (magic, version): ([u8; 4], u8) = reader.take().or(Err(CUT_OFF))?;
         if magic != MAGIC {
-            return Err(Error::new(ErrorKind::OutOfRange, "image").rule("it is not saved state"));
+            return Err(Error::new(ErrorKind::OutOfRange, &"image: it is not saved state"));
         }
         if version != VERSION {
-            return Err(Error::new(ErrorKind::OutOfRange, "image").rule("its version is not 1"));
+            return Err(Error::new(ErrorKind::OutOfRange, &"image: its version is not 1"));
         }
         let records: Reader<'a> = reader.take_sized().or(Err(CUT_OFF))?;
         reader.take::<[u8; 4]>().or(Err(CUT_OFF))?;
@@ -95,13 +95,13 @@ impl<'a> Image<'a> {
             if tag >= FIRST_OPTIONAL_TAG {
                 continue;
             }
-            let kind: Kind = Kind::from_tag(tag).ok_or(
-                Error::new(ErrorKind::OutOfRange, "image")
-                    .rule("it holds a record that this version does not know"),
-            )?;
+            let kind: Kind = Kind::from_tag(tag).ok_or(Error::new(
+                ErrorKind::OutOfRange,
+                &"image: it holds a record that this version does not know",
+            ))?;
             let (unit, next_slot): (u8, u64) = state.take()?;
             if self.last_unit.replace(unit) >= Some(unit) {
-                return Err(Error::new(ErrorKind::Unsorted, "units"));
+                return Err(Error::new(ErrorKind::Unsorted, &"units"));
             }
             return Ok(Some(Record { unit, kind, next_slot, state }));
         }
@@ -113,8 +113,10 @@ impl<'a> Image<'a> {
         let mut records: Self = Self::open(bytes)?;
         match (records.next()?, records.next()?) {
             (Some(record), None) if record.kind == kind => Ok(record.state),
-            _ => Err(Error::new(ErrorKind::Inconsistent, "image")
-                .rule("it must hold one controller, of this kind")),
+            _ => Err(Error::new(
+                ErrorKind::Inconsistent,
+                &"image: it must hold one controller, of this kind",
+            )),
         }
     }
 }
@@ -130,16 +132,18 @@ pub(super) fn check_flows<F: Field + Copy>(
     now: u64,
 ) -> Result<(), Error> {
     if flows.len() > entries {
-        return Err(Error::new(ErrorKind::Full, "flows"));
+        return Err(Error::new(ErrorKind::Full, &"flows"));
     }
     let mut later: Flows<'_, F> = flows.clone();
     while let Some(flow) = later.next() {
         if flow.slot > now {
-            return Err(Error::new(ErrorKind::Inconsistent, "flows")
-                .rule("one was admitted after the last slot"));
+            return Err(Error::new(
+                ErrorKind::Inconsistent,
+                &"flows: one was admitted after the last slot",
+            ));
         }
         if later.clone().any(|other: Admitted<F>| other.id == flow.id) {
-            return Err(Error::new(ErrorKind::Duplicate, "id"));
+            return Err(Error::new(ErrorKind::Duplicate, &"id"));
         }
     }
     Ok(())

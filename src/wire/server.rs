@@ -11,9 +11,9 @@ use crate::error::{Error, ErrorKind};
 use crate::work::Budget;
 
 const OTHER_VERSION: Error =
-    Error::new(ErrorKind::OutOfRange, "version").rule("the device speaks version 1");
+    Error::new(ErrorKind::OutOfRange, &"version: the device speaks version 1");
 const STALE: Error =
-    Error::new(ErrorKind::Unsorted, "sequence").rule("say hello to start the numbers again");
+    Error::new(ErrorKind::Unsorted, &"sequence: say hello to start the numbers again");
 
 /// Serves the protocol for a list of units. It does no I/O: the firmware hands it the bytes that
 /// arrive, and sends the frames that it hands back. The [module](super) shows the whole loop.
@@ -65,7 +65,7 @@ impl<'a, 'u> Server<'a, 'u> {
     /// There are more than [`MAX_UNITS`](Self::MAX_UNITS) units.
     pub const fn new(units: &'a mut [Unit<'u>], transfer: &'a mut [u8]) -> Result<Self, Error> {
         if units.len() > Self::MAX_UNITS {
-            return Err(Error::new(ErrorKind::TooLarge, "units").rule("the limit is 128"));
+            return Err(Error::new(ErrorKind::TooLarge, &"units: the limit is 128"));
         }
         Ok(Self {
             device: Device::new(units, transfer),

@@ -64,7 +64,7 @@ pub enum Flow {
 
 impl Flow {
     pub(super) const OTHER_KIND: Error =
-        Error::new(ErrorKind::Inconsistent, "flow").rule("the unit admits another kind of flow");
+        Error::new(ErrorKind::Inconsistent, &"flow: the unit admits another kind of flow");
 
     pub(super) const fn kind(&self) -> Kind {
         match self {

@@ -12,7 +12,7 @@ use crate::admission::{Decision, Finding, Reason};
 use crate::error::{Error, ErrorKind};
 use crate::work::Budget;
 
-pub(super) const UNKNOWN_COMMAND: Error = Error::new(ErrorKind::Unknown, "command");
+pub(super) const UNKNOWN_COMMAND: Error = Error::new(ErrorKind::Unknown, &"command");
 
 /// One controller of a [`Server`](super::Server). Its number is its position in the server's list.
 pub struct Unit<'a> {
@@ -172,7 +172,7 @@ impl<'a> Unit<'a> {
         if kind == Some(self.kind()) {
             Ok(())
         } else {
-            Err(Error::new(ErrorKind::Inconsistent, "unit").rule("it is of another kind"))
+            Err(Error::new(ErrorKind::Inconsistent, &"unit: it is of another kind"))
         }
     }
 
@@ -183,8 +183,10 @@ impl<'a> Unit<'a> {
     fn configure(&mut self, mut fields: Reader<'_>) -> Result<(), Error> {
         self.expect(Kind::from_tag(fields.take()?))?;
         if self.ids().next().is_some() {
-            return Err(Error::new(ErrorKind::Busy, "unit")
-                .rule("release its flows, or reset it, before configuring it again"));
+            return Err(Error::new(
+                ErrorKind::Busy,
+                &"unit: release its flows, or reset it, before configuring it again",
+            ));
         }
         self.served.configure(fields)?;
         self.restart(Some(Clock { next_slot: 0, is_paused: false }));
@@ -197,7 +199,7 @@ impl<'a> Unit<'a> {
         let end: u64 = first
             .checked_add(slots.len() as u64)
             .filter(|end: &u64| *end < u64::MAX)
-            .ok_or(Error::new(ErrorKind::TooLarge, "first"))?;
+            .ok_or(Error::new(ErrorKind::TooLarge, &"first"))?;
         let seen: usize = usize::try_from(next_slot.saturating_sub(first)).unwrap_or(usize::MAX);
         let new: &[u64] = slots.get(seen..).unwrap_or_default();
         self.served.check_slots(new)?;
@@ -220,7 +222,7 @@ impl<'a> Unit<'a> {
         }
         if let Some(position) = self.position(id) {
             let clash: Error =
-                Error::new(ErrorKind::Duplicate, "id").rule("another flow has that number");
+                Error::new(ErrorKind::Duplicate, &"id: another flow has that number");
             let is_same: bool = self.served.flow(position).as_ref() == Some(flow);
             return if is_same { Ok(Outcome::AlreadyAdmitted) } else { Err(clash) };
         }
@@ -243,7 +245,7 @@ impl<'a> Unit<'a> {
             _ if self.served.pending() == Some(id) => Ok(Outcome::Pending),
             Some((latest, decision)) if latest == id => Ok(Outcome::Decided(decision)),
             _ if self.position(id).is_some() => Ok(Outcome::AlreadyAdmitted),
-            _ => Err(Error::new(ErrorKind::Unknown, "id")),
+            _ => Err(Error::new(ErrorKind::Unknown, &"id")),
         }
     }
 
@@ -301,7 +303,7 @@ fn read_slots<'r>(mut fields: Reader<'_>, room: &'r mut [u64]) -> Result<&'r [u6
     fields.end()?;
     let slots: &mut [u64] = room
         .get_mut(..list.len())
-        .ok_or(Error::new(ErrorKind::TooLarge, "slots").rule("a report holds at most 16"))?;
+        .ok_or(Error::new(ErrorKind::TooLarge, &"slots: a report holds at most 16"))?;
     slots.iter_mut().zip(list).for_each(|(slot, bytes): (&mut u64, u64)| *slot = bytes);
     Ok(slots)
 }

@@ -22,6 +22,6 @@ $(BUILD)/%: %.c $(STARTUP) $(QBOUND_LIB)
 
 $(BUILD)/tests: $(wildcard ../tests/*.[ch]) $(STARTUP) $(QBOUND_LIB)
 	@mkdir -p $(BUILD)
-	$(CC) $(CFLAGS) $(QBOUND_CFLAGS) $(LDFLAGS) $(filter-out %.h,$^) -o $@
+	$(CC) $(CFLAGS) -Wno-missing-field-initializers $(QBOUND_CFLAGS) $(LDFLAGS) $(filter-out %.h,$^) -o $@
 
 .PHONY: all

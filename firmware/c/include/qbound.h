@@ -60,6 +60,9 @@
 #endif
 #endif
 
+// The version of this header: 10000 * major + 100 * minor + patch.
+#define QBOUND_VERSION 100
+
 // The alignment, in bytes, of the memory that an object is given.
 #define QBOUND_ALIGNMENT 8
 
@@ -74,7 +77,7 @@
 // A flag of qbound_sampler_config: each read resets the counter. Without it, the counter wraps.
 #define QBOUND_CLEAR_ON_READ 2
 
-// How a call ended. It failed if and only if this is negative.
+// How a call ended. It failed if and only if this is negative. Later versions may add failures.
 enum qbound_status
 #if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
   : int32_t
@@ -360,6 +363,9 @@ typedef struct {
     int32_t index;
     // The name of the parameter or field at fault, such as "service". It ends in a NUL.
     char parameter[24];
+    // The rule that was broken, for people to read, such as "the limit is 16". It ends in a NUL,
+    // and is empty where the status tells all.
+    char rule[64];
 } qbound_error;
 
 // The share of one queue's served packets that goes on to another. What remains leaves.
@@ -375,6 +381,11 @@ typedef struct {
     size_t queue_count;
 } qbound_path;
 
+// Room for the fields of later versions. It must be zero.
+typedef struct {
+    uint64_t words[2];
+} qbound_spare;
+
 // A network of up to 1024 queues with any routing, cycles included. Queues and paths are named by
 // their positions in these lists. Routes and paths may be left out.
 typedef struct {
@@ -384,6 +395,7 @@ typedef struct {
     size_t route_count;
     const qbound_path *paths;
     size_t path_count;
+    qbound_spare spare;
 } qbound_model;
 
 // When a job may stop. Zero leaves a condition out; with both out, the job goes as far as it can.
@@ -408,6 +420,7 @@ typedef struct {
     qbound_question question;
     // Bytes to solve in. More give tighter bounds; 0 gives just enough for the closed forms.
     size_t workspace;
+    qbound_spare spare;
 } qbound_refinement_config;
 
 // The link that a meter imitates, and how long the meter remembers.
@@ -427,6 +440,7 @@ typedef struct {
     size_t rate_count;
     const uint32_t *buffers;
     size_t buffer_count;
+    qbound_spare spare;
 } qbound_meter_config;
 
 // What a qbound_link guards.
@@ -436,6 +450,7 @@ typedef struct {
     double max_loss;
     // The size of the table of flows.
     size_t max_flows;
+    qbound_spare spare;
 } qbound_link_config;
 
 // A policed flow: in any n slots it sends at most rate * n + burst bytes.
@@ -488,6 +503,7 @@ typedef struct {
     size_t max_flows;
     // Bytes to solve in. More decide more requests; 0 gives just enough for the closed forms.
     size_t workspace;
+    qbound_spare spare;
 } qbound_network_config;
 
 // Packets that enter one queue as a Poisson stream, and then follow the network's routes.
@@ -505,6 +521,7 @@ typedef struct {
     size_t bins;
     // Bins grow no wider than this, so that one huge slot cannot blur the rest. 0 sets no limit.
     uint64_t max_width;
+    qbound_spare spare;
 } qbound_histogram_config;
 
 // A slotted link and the bytes that it is offered in a slot. Give a histogram or lists, not both.
@@ -519,6 +536,7 @@ typedef struct {
     const double *values;
     const double *weights;
     size_t value_count;
+    qbound_spare spare;
 } qbound_load;
 
 // The values that a sizing may try: the multiples of `step` up to `most`, in the model's units.
@@ -548,6 +566,7 @@ typedef struct {
     qbound_goal goal;
     // Bytes to solve in. More give tighter bounds; 0 gives 8 KiB.
     size_t workspace;
+    qbound_spare spare;
 } qbound_independent_config;
 
 // What a qbound_independent_sizing works on.
@@ -558,6 +577,7 @@ typedef struct {
     qbound_dial dial;
     // Bytes to solve in. More give a tighter answer; 0 gives 8 KiB.
     size_t workspace;
+    qbound_spare spare;
 } qbound_independent_sizing_config;
 
 // What a qbound_mux guards.
@@ -576,6 +596,7 @@ typedef struct {
     size_t max_flows;
     // Bytes to solve in. More decide more requests; 0 gives 8 KiB.
     size_t workspace;
+    qbound_spare spare;
 } qbound_mux_config;
 
 // A flow whose bytes in each slot are drawn independently from a list of up to 16 values.
@@ -598,6 +619,7 @@ typedef struct {
     qbound_dial dial;
     // Bytes to solve in. More give a tighter answer; 0 gives just enough for the closed forms.
     size_t workspace;
+    qbound_spare spare;
 } qbound_network_sizing_config;
 
 // A byte counter, and when it is read.
@@ -618,6 +640,7 @@ typedef struct {
     uint32_t tolerance;
     // Bytes by which whole frames may put the counter ahead of the line rate. 0 gives 10 KiB.
     uint32_t slack;
+    qbound_spare spare;
 } qbound_sampler_config;
 
 // One slot. Pass its bytes to an _observe function if it is counted, and call _observe_gap if not.
@@ -630,6 +653,10 @@ typedef struct {
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+// The QBOUND_VERSION that the library was built with.
+QBOUND_API
+uint32_t qbound_version(void);
 
 // QBOUND_ALIGNMENT, for callers that cannot read macros.
 QBOUND_API

@@ -4,12 +4,10 @@ use core::mem::MaybeUninit;
 
 use qbound::admission::{Decision, Finding, Reason, Target};
 use qbound::queue::Measure;
-use qbound::{Assumption, Bound, Goal, Verdict};
+use qbound::{Assumption, Bound, Error, ErrorKind, Goal, Verdict};
 
 use self::{qbound_assumption::*, qbound_measure::*, qbound_reason::*, qbound_verdict::*};
 use crate::boundary::Choice;
-use crate::status::Fault;
-use crate::status::qbound_status::QBOUND_OUT_OF_RANGE;
 
 /// What must be true of the traffic for a bound to hold.
 #[derive(Clone, Copy)]
@@ -107,16 +105,16 @@ impl Choice for qbound_measure {
 }
 
 impl qbound_measure {
-    pub(crate) const UNSUITED: Fault = Fault::new(QBOUND_OUT_OF_RANGE, "measure");
+    pub(crate) const UNSUITED: Error = Error::new(ErrorKind::OutOfRange, &"measure");
 
     /// The measure of one queue or link.
-    pub(crate) fn single(given: MaybeUninit<Self>) -> Result<Measure, Fault> {
+    pub(crate) fn single(given: MaybeUninit<Self>) -> Result<Measure, Error> {
         Self::of_queue(given)?.ok_or(Self::UNSUITED)
     }
 
     /// The measure of one queue, or `None` for that of a path.
-    pub(crate) fn of_queue(given: MaybeUninit<Self>) -> Result<Option<Measure>, Fault> {
-        Ok(match Self::checked(given, "measure")? {
+    pub(crate) fn of_queue(given: MaybeUninit<Self>) -> Result<Option<Measure>, Error> {
+        Ok(match Self::checked(given, &"measure")? {
             QBOUND_FULL => Some(Measure::Full),
             QBOUND_LOSS => Some(Measure::Loss),
             QBOUND_LENGTH => Some(Measure::Length),
@@ -137,7 +135,7 @@ pub struct qbound_goal {
 }
 
 impl qbound_goal {
-    pub(crate) fn checked(&self) -> Result<Goal, Fault> {
+    pub(crate) fn checked(&self) -> Result<Goal, Error> {
         Ok(match (self.limit, self.precision) {
             (0.0, precision) => Goal::precision(precision)?,
             (limit, 0.0) => Goal::verdict(limit)?,
@@ -216,7 +214,7 @@ impl qbound_decision {
 /// Judges a bound. A NaN limit, or a zeroed bound that no call has filled, is QBOUND_UNDECIDED.
 #[unsafe(no_mangle)]
 pub extern "C" fn qbound_judge(bound: qbound_bound, limit: f64) -> qbound_verdict {
-    match qbound_assumption::checked(bound.assumption, "") {
+    match qbound_assumption::checked(bound.assumption, &"") {
         Ok(_) if bound.hi <= limit => QBOUND_MET,
         Ok(_) if bound.lo > limit => QBOUND_VIOLATED,
         _ => QBOUND_UNDECIDED,

@@ -3,15 +3,15 @@
 use core::ffi::c_void;
 use core::mem::MaybeUninit;
 
-use qbound::Interval;
 use qbound::link::Link;
 use qbound::traffic::{Bin, Distribution, HistogramIn};
+use qbound::{Error, ErrorKind, Interval};
 
 use crate::answer::qbound_assumption::QBOUND_MEASURED_WINDOW;
 use crate::answer::qbound_bound;
 use crate::boundary::{self, Call, Memory, Needs, Object, Output, run};
-use crate::status::qbound_status::{QBOUND_INCONSISTENT, QBOUND_OK};
-use crate::status::{Fault, qbound_error, qbound_status};
+use crate::status::qbound_status::QBOUND_OK;
+use crate::status::{Name, qbound_error, qbound_spare, qbound_status};
 
 /// The shape of a qbound_histogram.
 #[repr(C)]
@@ -20,6 +20,7 @@ pub struct qbound_histogram_config {
     pub bins: usize,
     /// Bins grow no wider than this, so that one huge slot cannot blur the rest. 0 sets no limit.
     pub max_width: u64,
+    pub spare: qbound_spare,
 }
 
 /// A histogram of bytes per slot. It needs no range: its bins double in width as they must.
@@ -27,14 +28,15 @@ pub struct qbound_histogram(HistogramIn<&'static mut [Bin]>);
 
 impl Object for qbound_histogram {
     const KIND: [u8; 4] = *b"qbHG";
-    const NAME: &str = "histogram";
+    const NAME: Name = &"histogram";
     type Config = qbound_histogram_config;
 
-    fn needs(config: &Self::Config, _: &Call) -> Result<Needs, Fault> {
+    fn needs(config: &Self::Config, _: &Call) -> Result<Needs, Error> {
+        config.spare.check()?;
         Ok(Needs::NOTHING.and::<Bin>(config.bins))
     }
 
-    fn build(config: &Self::Config, _: &Call, memory: &mut Memory) -> Result<Self, Fault> {
+    fn build(config: &Self::Config, _: &Call, memory: &mut Memory) -> Result<Self, Error> {
         let max_width: u64 = if config.max_width == 0 { u64::MAX } else { config.max_width };
         let bins: &mut [Bin] = memory.filled(config.bins, Bin::EMPTY)?;
         Ok(Self(HistogramIn::in_storage(bins)?.with_max_width(max_width)))
@@ -54,6 +56,7 @@ pub struct qbound_load {
     pub values: *const f64,
     pub weights: *const f64,
     pub value_count: usize,
+    pub spare: qbound_spare,
 }
 
 /// A load's traffic, still in the caller's hands.
@@ -65,12 +68,12 @@ enum Source<'c> {
 type Snapshot = HistogramIn<&'static [Bin]>;
 
 impl qbound_load {
-    pub(crate) fn link(&self) -> Result<Link, Fault> {
+    pub(crate) fn link(&self) -> Result<Link, Error> {
         Ok(Link::new(self.service, self.buffer)?)
     }
 
     /// The traffic, for the length of a call.
-    pub(crate) fn borrow<'c>(&self, call: &'c Call) -> Result<Distribution<'c>, Fault> {
+    pub(crate) fn borrow<'c>(&self, call: &'c Call) -> Result<Distribution<'c>, Error> {
         Ok(match self.source(call)? {
             Source::Histogram(histogram) => histogram.distribution(),
             Source::Lists { values, weights } => Distribution::from_weights(values, weights),
@@ -78,7 +81,7 @@ impl qbound_load {
     }
 
     /// What [`copy`](Self::copy) takes.
-    pub(crate) fn needs(&self, call: &Call) -> Result<Needs, Fault> {
+    pub(crate) fn needs(&self, call: &Call) -> Result<Needs, Error> {
         let needs: Needs = Needs::NOTHING.and_result::<Distribution<'_>>();
         Ok(match self.source(call)? {
             Source::Histogram(histogram) => {
@@ -95,7 +98,7 @@ impl qbound_load {
         &self,
         call: &Call,
         memory: &mut Memory,
-    ) -> Result<&'static Distribution<'static>, Fault> {
+    ) -> Result<&'static Distribution<'static>, Error> {
         Ok(match self.source(call)? {
             Source::Histogram(live) => {
                 let bins: &[Bin] = memory.copy(live.bins())?;
@@ -112,14 +115,15 @@ impl qbound_load {
         }?)
     }
 
-    fn source<'c>(&self, call: &'c Call) -> Result<Source<'c>, Fault> {
+    fn source<'c>(&self, call: &'c Call) -> Result<Source<'c>, Error> {
+        self.spare.check()?;
         match (self.histogram.is_null(), self.value_count) {
             (true, count) => Ok(Source::Lists {
-                values: call.list(self.values, count, "values")?,
-                weights: call.list(self.weights, count, "weights")?,
+                values: call.list(self.values, count, &"values")?,
+                weights: call.list(self.weights, count, &"weights")?,
             }),
             (false, 0) => Ok(Source::Histogram(&call.input_object(self.histogram)?.0)),
-            (false, _) => Err(Fault::new(QBOUND_INCONSISTENT, "values")),
+            (false, _) => Err(Error::new(ErrorKind::Inconsistent, &"values")),
         }
     }
 }
@@ -169,7 +173,7 @@ pub extern "C" fn qbound_histogram_quantile(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let histogram: &qbound_histogram = call.object(histogram)?;
-        let bound: Output<'_, qbound_bound> = call.output(bound, "bound")?;
+        let bound: Output<'_, qbound_bound> = call.output(bound, &"bound")?;
         let bytes: Interval = histogram.0.distribution()?.quantile(share)?;
         bound.reply(qbound_bound {
             lo: bytes.lo(),

@@ -12,7 +12,7 @@ use crate::boundary::{Call, Choice, Output, run};
 use crate::link::qbound_link;
 use crate::poisson::qbound_network;
 use crate::status::qbound_status::QBOUND_OK;
-use crate::status::{Fault, Reply, qbound_error, qbound_status};
+use crate::status::{Reply, qbound_error, qbound_status};
 
 /// What became of the slots between the saving of a controller and its restoring.
 #[derive(Clone, Copy)]
@@ -33,9 +33,9 @@ fn save(
     (image, capacity, length): (*mut c_void, usize, *mut usize),
     write: impl FnOnce(&mut [u8]) -> Result<&[u8], Error>,
 ) -> Reply {
-    let length: Output<'_, usize> = call.output(length, "length")?;
-    let room: &mut [u8] = call.room(image.cast(), capacity, "image")?;
-    let named = |error: Error| -> Fault { Fault { parameter: "image", ..error.into() } };
+    let length: Output<'_, usize> = call.output(length, &"length")?;
+    let room: &mut [u8] = call.room(image.cast(), capacity, &"image")?;
+    let named = |error: Error| -> Error { Error::new(error.kind(), &"image") };
     length.reply(write(room).map_err(named)?.len())
 }
 
@@ -68,11 +68,11 @@ pub extern "C" fn qbound_link_restore(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let link: &mut LinkController<'_> = &mut call.object_mut(link)?.0;
-        let downtime: Downtime = match qbound_downtime::checked(downtime, "downtime")? {
+        let downtime: Downtime = match qbound_downtime::checked(downtime, &"downtime")? {
             QBOUND_UNMEASURED => Downtime::Unmeasured,
             QBOUND_REPLAYED => Downtime::Replayed,
         };
-        link.restore(call.list(image.cast(), length, "image")?, downtime)?;
+        link.restore(call.list(image.cast(), length, &"image")?, downtime)?;
         Ok(QBOUND_OK)
     })
 }
@@ -102,7 +102,7 @@ pub extern "C" fn qbound_network_restore(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let network: &mut NetworkController<'_> = call.object_mut(network)?.controller;
-        network.restore(call.list(image.cast(), length, "image")?)?;
+        network.restore(call.list(image.cast(), length, &"image")?)?;
         Ok(QBOUND_OK)
     })
 }

@@ -4,12 +4,13 @@ use core::ffi::c_void;
 
 use qbound::admission::{FlowEntry, LinkController, TokenBucket};
 use qbound::traffic::Meter;
+use qbound::{Error, ErrorKind};
 
 use crate::answer::{qbound_bound, qbound_decision, qbound_finding};
 use crate::boundary::{self, Call, Memory, Needs, Object, Output, run};
 use crate::meter::qbound_meter_config;
-use crate::status::qbound_status::{QBOUND_OK, QBOUND_OUT_OF_RANGE};
-use crate::status::{Fault, qbound_error, qbound_status};
+use crate::status::qbound_status::QBOUND_OK;
+use crate::status::{Name, qbound_error, qbound_spare, qbound_status};
 
 /// A flag of qbound_link_flow: set the whole bucket aside for as long as the flow lasts, even once
 /// its traffic is being measured. It suits a flow that may idle for a window and then wake.
@@ -34,12 +35,12 @@ impl qbound_link_flow {
         Self { id, rate: bucket.rate(), burst: bucket.burst(), flags }
     }
 
-    fn bucket(&self) -> Result<TokenBucket, Fault> {
+    fn bucket(&self) -> Result<TokenBucket, Error> {
         let bucket: TokenBucket = TokenBucket::new(self.rate, self.burst);
         match self.flags {
             0 => Ok(bucket),
             QBOUND_RESERVED => Ok(bucket.reserved()),
-            _ => Err(Fault::new(QBOUND_OUT_OF_RANGE, "flags")),
+            _ => Err(Error::new(ErrorKind::OutOfRange, &"flags")),
         }
     }
 }
@@ -52,6 +53,7 @@ pub struct qbound_link_config {
     pub max_loss: f64,
     /// The size of the table of flows.
     pub max_flows: usize,
+    pub spare: qbound_spare,
 }
 
 /// A controller that admits policed flows to a link while its measured traffic leaves room for
@@ -60,14 +62,15 @@ pub struct qbound_link(pub(crate) LinkController<'static>);
 
 impl Object for qbound_link {
     const KIND: [u8; 4] = *b"qbLK";
-    const NAME: &str = "link";
+    const NAME: Name = &"link";
     type Config = qbound_link_config;
 
-    fn needs(config: &Self::Config, call: &Call) -> Result<Needs, Fault> {
+    fn needs(config: &Self::Config, call: &Call) -> Result<Needs, Error> {
+        config.spare.check()?;
         Ok(config.meter.needs(call)?.and::<FlowEntry<TokenBucket>>(config.max_flows))
     }
 
-    fn build(config: &Self::Config, call: &Call, memory: &mut Memory) -> Result<Self, Fault> {
+    fn build(config: &Self::Config, call: &Call, memory: &mut Memory) -> Result<Self, Error> {
         let meter: Meter<'_> = config.meter.build(call, memory)?;
         let flows: &mut [FlowEntry<TokenBucket>] =
             memory.filled(config.max_flows, FlowEntry::EMPTY)?;
@@ -132,8 +135,8 @@ pub extern "C" fn qbound_link_request(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let link: &mut LinkController<'_> = &mut call.object_mut(link)?.0;
-        let decision: Output<'_, qbound_decision> = call.output(decision, "decision")?;
-        let flow: &qbound_link_flow = call.input(flow, "flow")?;
+        let decision: Output<'_, qbound_decision> = call.output(decision, &"decision")?;
+        let flow: &qbound_link_flow = call.input(flow, &"flow")?;
         decision.reply(qbound_decision::new(&link.request(flow.id, flow.bucket()?)?, &[]))
     })
 }
@@ -160,7 +163,7 @@ pub extern "C" fn qbound_link_finding(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let link: &LinkController<'_> = &call.object(link)?.0;
-        call.output(finding, "finding")?.reply(qbound_finding::new(&link.status(), &[]))
+        call.output(finding, &"finding")?.reply(qbound_finding::new(&link.status(), &[]))
     })
 }
 
@@ -175,7 +178,7 @@ pub extern "C" fn qbound_link_loss(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let meter: &Meter<'_> = call.object(link)?.0.meter();
-        call.output(bound, "bound")?.reply(meter.loss(service, buffer))
+        call.output(bound, &"bound")?.reply(meter.loss(service, buffer))
     })
 }
 
@@ -190,6 +193,6 @@ pub extern "C" fn qbound_link_flows(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let link: &LinkController<'_> = &call.object(link)?.0;
-        call.reply_list(link.flows().map(qbound_link_flow::new), flows, capacity, "flows", count)
+        call.reply_list(link.flows().map(qbound_link_flow::new), flows, capacity, &"flows", count)
     })
 }

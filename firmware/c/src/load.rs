@@ -14,7 +14,7 @@ use crate::boundary::{self, Call, Memory, Needs, Object, Output, run};
 use crate::histogram::qbound_load;
 use crate::sizing::{qbound_dial, qbound_outcome};
 use crate::status::qbound_status::{QBOUND_OK, QBOUND_RUNNING};
-use crate::status::{Fault, in_place, qbound_error, qbound_status};
+use crate::status::{Name, in_place, qbound_error, qbound_spare, qbound_status};
 
 /// The words in a link solver's workspace of `bytes`. Zero asks for the default.
 pub(crate) const fn workspace_words(bytes: usize) -> usize {
@@ -30,8 +30,8 @@ pub extern "C" fn qbound_any_order_loss(
     error: *mut qbound_error,
 ) -> qbound_status {
     run(error, |call: &Call| {
-        let bound: Output<'_, qbound_bound> = call.output(bound, "bound")?;
-        let load: &qbound_load = call.input(load, "load")?;
+        let bound: Output<'_, qbound_bound> = call.output(bound, &"bound")?;
+        let load: &qbound_load = call.input(load, &"load")?;
         bound.reply(load.link()?.any_order_loss(in_place(&load.borrow(call))?))
     })
 }
@@ -46,10 +46,10 @@ pub extern "C" fn qbound_any_order_size(
     error: *mut qbound_error,
 ) -> qbound_status {
     run(error, |call: &Call| {
-        let outcome: Output<'_, qbound_outcome> = call.output(outcome, "outcome")?;
-        let load: &qbound_load = call.input(load, "load")?;
-        let dial: Dial = call.input(dial, "dial")?.checked()?;
-        let traffic: Result<Distribution<'_>, Fault> = load.borrow(call);
+        let outcome: Output<'_, qbound_outcome> = call.output(outcome, &"outcome")?;
+        let load: &qbound_load = call.input(load, &"load")?;
+        let dial: Dial = call.input(dial, &"dial")?.checked()?;
+        let traffic: Result<Distribution<'_>, Error> = load.borrow(call);
         let ended: Result<Outcome, Error> =
             sizing::any_order(load.link()?, in_place(&traffic)?, max_loss, dial);
         outcome.reply(qbound_outcome::new(in_place(&ended)?, &[]))
@@ -64,6 +64,7 @@ pub struct qbound_independent_config {
     pub goal: qbound_goal,
     /// Bytes to solve in. More give tighter bounds; 0 gives 8 KiB.
     pub workspace: usize,
+    pub spare: qbound_spare,
 }
 
 /// A job that bounds a link whose slots are independent. Real traffic seldom is, and can lose
@@ -72,10 +73,11 @@ pub struct qbound_independent(&'static mut Independent<'static>);
 
 impl Object for qbound_independent {
     const KIND: [u8; 4] = *b"qbIN";
-    const NAME: &str = "job";
+    const NAME: Name = &"job";
     type Config = qbound_independent_config;
 
-    fn needs(config: &Self::Config, call: &Call) -> Result<Needs, Fault> {
+    fn needs(config: &Self::Config, call: &Call) -> Result<Needs, Error> {
+        config.spare.check()?;
         Ok(config
             .load
             .needs(call)?
@@ -83,7 +85,7 @@ impl Object for qbound_independent {
             .and::<Independent<'_>>(1))
     }
 
-    fn build(config: &Self::Config, call: &Call, memory: &mut Memory) -> Result<Self, Fault> {
+    fn build(config: &Self::Config, call: &Call, memory: &mut Memory) -> Result<Self, Error> {
         let measure: Measure = qbound_measure::single(config.measure)?;
         let goal: Goal = config.goal.checked()?;
         let link: Link = config.load.link()?;
@@ -126,7 +128,7 @@ pub extern "C" fn qbound_independent_step(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let job: &mut Independent<'_> = call.object_mut(job)?.0;
-        let bound: Output<'_, qbound_bound> = call.output(bound, "bound")?;
+        let bound: Output<'_, qbound_bound> = call.output(bound, &"bound")?;
         let status: qbound_status = job.step(Budget::new(budget)).into();
         bound.write(job.bound().into());
         Ok(status)
@@ -143,7 +145,7 @@ pub extern "C" fn qbound_independent_ask(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let job: &mut Independent<'_> = call.object_mut(job)?.0;
-        job.ask(qbound_measure::single(measure)?, call.input(goal, "goal")?.checked()?);
+        job.ask(qbound_measure::single(measure)?, call.input(goal, &"goal")?.checked()?);
         Ok(QBOUND_OK)
     })
 }
@@ -159,7 +161,7 @@ pub extern "C" fn qbound_independent_quantile(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let job: &Independent<'_> = call.object(job)?.0;
-        call.output(bound, "bound")?.reply(job.backlog_quantile(probability)?)
+        call.output(bound, &"bound")?.reply(job.backlog_quantile(probability)?)
     })
 }
 
@@ -172,6 +174,7 @@ pub struct qbound_independent_sizing_config {
     pub dial: qbound_dial,
     /// Bytes to solve in. More give a tighter answer; 0 gives 8 KiB.
     pub workspace: usize,
+    pub spare: qbound_spare,
 }
 
 /// A job that sizes a link whose slots are independent.
@@ -179,10 +182,11 @@ pub struct qbound_independent_sizing(&'static mut LinkSizing<'static>);
 
 impl Object for qbound_independent_sizing {
     const KIND: [u8; 4] = *b"qbIS";
-    const NAME: &str = "job";
+    const NAME: Name = &"job";
     type Config = qbound_independent_sizing_config;
 
-    fn needs(config: &Self::Config, call: &Call) -> Result<Needs, Fault> {
+    fn needs(config: &Self::Config, call: &Call) -> Result<Needs, Error> {
+        config.spare.check()?;
         Ok(config
             .load
             .needs(call)?
@@ -190,7 +194,7 @@ impl Object for qbound_independent_sizing {
             .and_result::<LinkSizing<'_>>())
     }
 
-    fn build(config: &Self::Config, call: &Call, memory: &mut Memory) -> Result<Self, Fault> {
+    fn build(config: &Self::Config, call: &Call, memory: &mut Memory) -> Result<Self, Error> {
         let dial: Dial = config.dial.checked()?;
         let link: Link = config.load.link()?;
         let traffic: &Distribution<'_> = config.load.copy(call, memory)?;
@@ -233,7 +237,7 @@ pub extern "C" fn qbound_independent_sizing_step(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let job: &mut LinkSizing<'_> = call.object_mut(job)?.0;
-        let outcome: Output<'_, qbound_outcome> = call.output(outcome, "outcome")?;
+        let outcome: Output<'_, qbound_outcome> = call.output(outcome, &"outcome")?;
         match job.step(Budget::new(budget)) {
             Some(ended) => outcome.reply(qbound_outcome::new(&ended, &[])),
             None => Ok(QBOUND_RUNNING),

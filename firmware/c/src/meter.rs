@@ -2,13 +2,13 @@
 
 use core::ffi::c_void;
 
-use qbound::Word;
 use qbound::traffic::{Meter, Window};
+use qbound::{Error, ErrorKind, Word};
 
 use crate::answer::qbound_bound;
 use crate::boundary::{self, Call, Memory, Needs, Object, run};
-use crate::status::qbound_status::{QBOUND_INCONSISTENT, QBOUND_OK};
-use crate::status::{Fault, qbound_error, qbound_status};
+use crate::status::qbound_status::QBOUND_OK;
+use crate::status::{Name, qbound_error, qbound_spare, qbound_status};
 
 /// The link that a meter imitates, and how long the meter remembers.
 #[repr(C)]
@@ -28,28 +28,30 @@ pub struct qbound_meter_config {
     pub rate_count: usize,
     pub buffers: *const u32,
     pub buffer_count: usize,
+    pub spare: qbound_spare,
 }
 
 impl qbound_meter_config {
-    pub(crate) fn needs(&self, call: &Call) -> Result<Needs, Fault> {
-        call.list(self.rates, self.rate_count, "rates")?;
-        call.list(self.buffers, self.buffer_count, "buffers")?;
+    pub(crate) fn needs(&self, call: &Call) -> Result<Needs, Error> {
+        self.spare.check()?;
+        call.list(self.rates, self.rate_count, &"rates")?;
+        call.list(self.buffers, self.buffer_count, &"buffers")?;
         Ok(Needs::NOTHING.and::<Word>(self.words()))
     }
 
-    pub(crate) fn build(&self, call: &Call, memory: &mut Memory) -> Result<Meter<'static>, Fault> {
+    pub(crate) fn build(&self, call: &Call, memory: &mut Memory) -> Result<Meter<'static>, Error> {
         let words: &mut [Word] = memory.words(self.words())?;
         if !self.has_grid() {
             return Ok(Meter::new(self.service, self.buffer, self.window(), words)?);
         }
-        let rates: &[u32] = call.list(self.rates, self.rate_count, "rates")?;
-        let buffers: &[u32] = call.list(self.buffers, self.buffer_count, "buffers")?;
+        let rates: &[u32] = call.list(self.rates, self.rate_count, &"rates")?;
+        let buffers: &[u32] = call.list(self.buffers, self.buffer_count, &"buffers")?;
         match Meter::with_grid(rates, buffers, self.window(), words)? {
             meter if meter.service() != self.service => {
-                Err(Fault::new(QBOUND_INCONSISTENT, "rates"))
+                Err(Error::new(ErrorKind::Inconsistent, &"rates"))
             }
             meter if meter.buffer() != self.buffer => {
-                Err(Fault::new(QBOUND_INCONSISTENT, "buffers"))
+                Err(Error::new(ErrorKind::Inconsistent, &"buffers"))
             }
             meter => Ok(meter),
         }
@@ -80,14 +82,14 @@ pub struct qbound_meter(pub(crate) Meter<'static>);
 
 impl Object for qbound_meter {
     const KIND: [u8; 4] = *b"qbMT";
-    const NAME: &str = "meter";
+    const NAME: Name = &"meter";
     type Config = qbound_meter_config;
 
-    fn needs(config: &Self::Config, call: &Call) -> Result<Needs, Fault> {
+    fn needs(config: &Self::Config, call: &Call) -> Result<Needs, Error> {
         config.needs(call)
     }
 
-    fn build(config: &Self::Config, call: &Call, memory: &mut Memory) -> Result<Self, Fault> {
+    fn build(config: &Self::Config, call: &Call, memory: &mut Memory) -> Result<Self, Error> {
         config.build(call, memory).map(Self)
     }
 }
@@ -150,6 +152,6 @@ pub extern "C" fn qbound_meter_loss(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let meter: &Meter<'_> = &call.object(meter)?.0;
-        call.output(bound, "bound")?.reply(meter.loss(service, buffer))
+        call.output(bound, &"bound")?.reply(meter.loss(service, buffer))
     })
 }

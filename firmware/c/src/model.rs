@@ -2,16 +2,15 @@
 
 use core::mem::MaybeUninit;
 
-use qbound::Word;
 use qbound::admission::Target;
 use qbound::network::{Network, Question, Route};
 use qbound::queue::{Measure, Queue};
+use qbound::{Error, ErrorKind, Word};
 
 use crate::answer::qbound_measure;
 use crate::boundary::{Call, Memory, Needs};
 use crate::queue::qbound_queue;
-use crate::status::Fault;
-use crate::status::qbound_status::{QBOUND_TOO_LARGE, QBOUND_UNKNOWN};
+use crate::status::qbound_spare;
 
 /// The share of one queue's served packets that goes on to another. What remains leaves.
 #[repr(C)]
@@ -38,6 +37,7 @@ pub struct qbound_model {
     pub route_count: usize,
     pub paths: *const qbound_path,
     pub path_count: usize,
+    pub spare: qbound_spare,
 }
 
 /// An upper limit on the loss, the fullness or the delay of a queue, or on the delay of a path of
@@ -63,40 +63,41 @@ pub(crate) struct Model {
 
 impl qbound_model {
     /// What [`copy`](Self::copy) takes.
-    pub(crate) fn needs(&self, call: &Call) -> Result<Needs, Fault> {
+    pub(crate) fn needs(&self, call: &Call) -> Result<Needs, Error> {
+        self.spare.check()?;
         for (count, most, name) in [
-            (self.queue_count, Network::MAX_QUEUES, "queues"),
-            (self.route_count, Network::MAX_ROUTES, "routes"),
+            (self.queue_count, Network::MAX_QUEUES, &"queues"),
+            (self.route_count, Network::MAX_ROUTES, &"routes"),
         ] {
             if count > most {
-                return Err(Fault::new(QBOUND_TOO_LARGE, name));
+                return Err(Error::new(ErrorKind::TooLarge, name));
             }
         }
         let mut needs: Needs = Needs::NOTHING
-            .and::<Queue>(call.list(self.queues, self.queue_count, "queues")?.len())
-            .and::<Route>(call.list(self.routes, self.route_count, "routes")?.len())
+            .and::<Queue>(call.list(self.queues, self.queue_count, &"queues")?.len())
+            .and::<Route>(call.list(self.routes, self.route_count, &"routes")?.len())
             .and::<&[usize]>(self.path_count);
-        for (index, path) in call.list(self.paths, self.path_count, "paths")?.iter().enumerate() {
-            let queues: &[u32] = path.queues(call).map_err(|fault: Fault| fault.at(index))?;
+        for (index, path) in call.list(self.paths, self.path_count, &"paths")?.iter().enumerate() {
+            let queues: &[u32] = path.queues(call).map_err(|error: Error| error.at(index))?;
             needs = needs.and::<usize>(queues.len());
         }
         Ok(needs)
     }
 
-    pub(crate) fn copy(&self, call: &Call, memory: &mut Memory) -> Result<Model, Fault> {
+    pub(crate) fn copy(&self, call: &Call, memory: &mut Memory) -> Result<Model, Error> {
         let queues: &mut [Queue] = memory.convert(
-            call.list(self.queues, self.queue_count, "queues")?,
+            call.list(self.queues, self.queue_count, &"queues")?,
             |queue: &qbound_queue, _: &mut Memory| queue.checked(),
         )?;
         let routes: &[Route] = memory.convert(
-            call.list(self.routes, self.route_count, "routes")?,
+            call.list(self.routes, self.route_count, &"routes")?,
             |route: &qbound_route, _: &mut Memory| {
                 Ok(Route::new(route.from as usize, route.to as usize, route.probability)?)
             },
         )?;
         let network: Network<'_> = Network::new(queues, routes)?;
         let paths: &[&[usize]] = memory.convert(
-            call.list(self.paths, self.path_count, "paths")?,
+            call.list(self.paths, self.path_count, &"paths")?,
             |path: &qbound_path, memory: &mut Memory| {
                 let widen = |queue: &u32, _: &mut Memory| Ok(*queue as usize);
                 let queues: &[usize] = memory.convert(path.queues(call)?, widen)?;
@@ -117,14 +118,14 @@ impl qbound_model {
 }
 
 impl qbound_path {
-    fn queues<'c>(&self, call: &'c Call) -> Result<&'c [u32], Fault> {
-        Ok(call.list(self.queues, self.queue_count, "path")?)
+    fn queues<'c>(&self, call: &'c Call) -> Result<&'c [u32], Error> {
+        Ok(call.list(self.queues, self.queue_count, &"path")?)
     }
 }
 
 impl Model {
     /// Gives up the right to change the queues.
-    pub(crate) fn freeze(self) -> Result<(Network<'static>, Paths), Fault> {
+    pub(crate) fn freeze(self) -> Result<(Network<'static>, Paths), Error> {
         Ok((Network::new(self.queues, self.routes)?, self.paths))
     }
 }
@@ -136,15 +137,15 @@ impl Paths {
         self,
         measure: MaybeUninit<qbound_measure>,
         index: u32,
-    ) -> Result<Question<'static>, Fault> {
+    ) -> Result<Question<'static>, Error> {
         match (qbound_measure::of_queue(measure)?, self.0.get(index as usize)) {
             (Some(measure), _) => Ok(Question::Queue(index as usize, measure)),
             (None, Some(path)) => Ok(Question::PathDelay(path)),
-            (None, None) => Err(Fault::new(QBOUND_UNKNOWN, "path")),
+            (None, None) => Err(Error::new(ErrorKind::Unknown, &"path")),
         }
     }
 
-    pub(crate) fn target(self, target: &qbound_target) -> Result<Target, Fault> {
+    pub(crate) fn target(self, target: &qbound_target) -> Result<Target, Error> {
         Ok(match self.question(target.measure, target.index)? {
             Question::Queue(queue, Measure::Loss) => Target::loss(queue, target.limit)?,
             Question::Queue(queue, Measure::Full) => Target::full(queue, target.limit)?,
@@ -158,7 +159,7 @@ impl Paths {
         self,
         targets: &[qbound_target],
         memory: &mut Memory,
-    ) -> Result<&'static [Target], Fault> {
+    ) -> Result<&'static [Target], Error> {
         Ok(memory.convert(targets, |target: &qbound_target, _: &mut Memory| self.target(target))?)
     }
 }

@@ -4,14 +4,14 @@ use core::ffi::c_void;
 
 use qbound::admission::{Census, Decision, FlowEntry, HistogramController, HistogramFlow};
 use qbound::link::Link;
-use qbound::{Budget, Word};
+use qbound::{Budget, Error, ErrorKind, Word};
 
 use crate::answer::qbound_decision;
 use crate::boundary::{self, Call, Memory, Needs, Object, Output, run};
 use crate::load::workspace_words;
 use crate::poisson::NO_REQUEST;
-use crate::status::qbound_status::{QBOUND_OK, QBOUND_OUT_OF_RANGE, QBOUND_RUNNING};
-use crate::status::{Fault, qbound_error, qbound_status};
+use crate::status::qbound_status::{QBOUND_OK, QBOUND_RUNNING};
+use crate::status::{Name, qbound_error, qbound_spare, qbound_status};
 
 /// A flag of qbound_mux_config: go on admitting after the slots were shown not to be independent.
 /// The true loss may then be far above the target.
@@ -45,6 +45,7 @@ pub struct qbound_mux_config {
     pub max_flows: usize,
     /// Bytes to solve in. More decide more requests; 0 gives 8 KiB.
     pub workspace: usize,
+    pub spare: qbound_spare,
 }
 
 /// A controller that admits flows to a link with the gain of statistical multiplexing. It assumes
@@ -53,10 +54,11 @@ pub struct qbound_mux(&'static mut HistogramController<'static>);
 
 impl Object for qbound_mux {
     const KIND: [u8; 4] = *b"qbMX";
-    const NAME: &str = "mux";
+    const NAME: Name = &"mux";
     type Config = qbound_mux_config;
 
-    fn needs(config: &Self::Config, _: &Call) -> Result<Needs, Fault> {
+    fn needs(config: &Self::Config, _: &Call) -> Result<Needs, Error> {
+        config.spare.check()?;
         Ok(Needs::NOTHING
             .and::<Census>(1)
             .and::<FlowEntry<HistogramFlow>>(config.max_flows)
@@ -64,9 +66,9 @@ impl Object for qbound_mux {
             .and_result::<HistogramController<'_>>())
     }
 
-    fn build(config: &Self::Config, _: &Call, memory: &mut Memory) -> Result<Self, Fault> {
+    fn build(config: &Self::Config, _: &Call, memory: &mut Memory) -> Result<Self, Error> {
         if config.flags & !QBOUND_INSIST != 0 {
-            return Err(Fault::new(QBOUND_OUT_OF_RANGE, "flags"));
+            return Err(Error::new(ErrorKind::OutOfRange, &"flags"));
         }
         let link: Link = Link::new(config.service, config.buffer)?;
         let census: &mut Census = memory.place(|| Census::new(config.window))?;
@@ -138,9 +140,9 @@ pub extern "C" fn qbound_mux_begin(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let mux: &mut HistogramController<'_> = call.object_mut(mux)?.0;
-        let flow: &qbound_mux_flow = call.input(flow, "flow")?;
-        let values: &[f64] = call.list(flow.values, flow.value_count, "values")?;
-        let weights: &[f64] = call.list(flow.weights, flow.value_count, "weights")?;
+        let flow: &qbound_mux_flow = call.input(flow, &"flow")?;
+        let values: &[f64] = call.list(flow.values, flow.value_count, &"values")?;
+        let weights: &[f64] = call.list(flow.weights, flow.value_count, &"weights")?;
         mux.begin(flow.id, &HistogramFlow::new(values, weights)?)?;
         Ok(QBOUND_OK)
     })
@@ -157,7 +159,7 @@ pub extern "C" fn qbound_mux_step(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let mux: &mut HistogramController<'_> = call.object_mut(mux)?.0;
-        let decision: Output<'_, qbound_decision> = call.output(decision, "decision")?;
+        let decision: Output<'_, qbound_decision> = call.output(decision, &"decision")?;
         mux.pending().ok_or(NO_REQUEST)?;
         match mux.step(Budget::new(budget)) {
             Some(settled) => decision.reply(qbound_decision::new(&settled, &[])),
@@ -175,7 +177,7 @@ pub extern "C" fn qbound_mux_give_up(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let mux: &mut HistogramController<'_> = call.object_mut(mux)?.0;
-        let decision: Output<'_, qbound_decision> = call.output(decision, "decision")?;
+        let decision: Output<'_, qbound_decision> = call.output(decision, &"decision")?;
         let refusal: Decision = mux.give_up().ok_or(NO_REQUEST)?;
         decision.reply(qbound_decision::new(&refusal, &[]))
     })
@@ -206,6 +208,6 @@ pub extern "C" fn qbound_mux_flows(
     run(error, |call: &Call| {
         let mux: &HistogramController<'_> = call.object(mux)?.0;
         let number = |(id, _): (u32, HistogramFlow)| -> u32 { id };
-        call.reply_list(mux.flows().map(number), ids, capacity, "ids", count)
+        call.reply_list(mux.flows().map(number), ids, capacity, &"ids", count)
     })
 }

@@ -4,13 +4,13 @@ use core::ffi::c_void;
 use core::mem::MaybeUninit;
 
 use qbound::network::{Bounds, Network, Question, Refinement};
-use qbound::{Budget, Goal, Word};
+use qbound::{Budget, Error, Goal, Word};
 
 use crate::answer::{qbound_bound, qbound_goal, qbound_measure};
 use crate::boundary::{self, Call, Memory, Needs, Object, Output, run};
 use crate::model::{Paths, qbound_model};
 use crate::status::qbound_status::QBOUND_OK;
-use crate::status::{Fault, qbound_error, qbound_status};
+use crate::status::{Name, qbound_error, qbound_spare, qbound_status};
 
 /// Quick bounds on every queue and path of a network.
 pub struct qbound_closed_forms {
@@ -20,14 +20,14 @@ pub struct qbound_closed_forms {
 
 impl Object for qbound_closed_forms {
     const KIND: [u8; 4] = *b"qbCF";
-    const NAME: &str = "forms";
+    const NAME: Name = &"forms";
     type Config = qbound_model;
 
-    fn needs(model: &qbound_model, call: &Call) -> Result<Needs, Fault> {
+    fn needs(model: &qbound_model, call: &Call) -> Result<Needs, Error> {
         Ok(model.needs(call)?.and::<Word>(model.workspace_words(0)))
     }
 
-    fn build(model: &qbound_model, call: &Call, memory: &mut Memory) -> Result<Self, Fault> {
+    fn build(model: &qbound_model, call: &Call, memory: &mut Memory) -> Result<Self, Error> {
         let (network, paths): (Network<'_>, Paths) = model.copy(call, memory)?.freeze()?;
         Ok(Self { bounds: network.bounds(memory.words(model.workspace_words(0))?)?, paths })
     }
@@ -66,7 +66,7 @@ pub extern "C" fn qbound_closed_forms_bound(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let forms: &qbound_closed_forms = call.object(forms)?;
-        call.output(bound, "bound")?.reply(match forms.paths.question(measure, index)? {
+        call.output(bound, &"bound")?.reply(match forms.paths.question(measure, index)? {
             Question::Queue(queue, measure) => forms.bounds.measure(queue, measure)?,
             Question::PathDelay(path) => forms.bounds.path_delay(path)?,
             _ => return Err(qbound_measure::UNSUITED),
@@ -90,6 +90,7 @@ pub struct qbound_refinement_config {
     pub question: qbound_question,
     /// Bytes to solve in. More give tighter bounds; 0 gives just enough for the closed forms.
     pub workspace: usize,
+    pub spare: qbound_spare,
 }
 
 /// A job that narrows one value of a network: the closed forms first, then ever larger chains.
@@ -100,10 +101,11 @@ pub struct qbound_refinement {
 
 impl Object for qbound_refinement {
     const KIND: [u8; 4] = *b"qbRF";
-    const NAME: &str = "job";
+    const NAME: Name = &"job";
     type Config = qbound_refinement_config;
 
-    fn needs(config: &Self::Config, call: &Call) -> Result<Needs, Fault> {
+    fn needs(config: &Self::Config, call: &Call) -> Result<Needs, Error> {
+        config.spare.check()?;
         Ok(config
             .model
             .needs(call)?
@@ -111,7 +113,7 @@ impl Object for qbound_refinement {
             .and_result::<Refinement<'_>>())
     }
 
-    fn build(config: &Self::Config, call: &Call, memory: &mut Memory) -> Result<Self, Fault> {
+    fn build(config: &Self::Config, call: &Call, memory: &mut Memory) -> Result<Self, Error> {
         let (network, paths): (Network<'_>, Paths) = config.model.copy(call, memory)?.freeze()?;
         let asked: &qbound_question = &config.question;
         let question: Question<'_> = paths.question(asked.measure, asked.index)?;
@@ -158,7 +160,7 @@ pub extern "C" fn qbound_refinement_step(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let job: &mut Refinement<'_> = call.object_mut(job)?.job;
-        let bound: Output<'_, qbound_bound> = call.output(bound, "bound")?;
+        let bound: Output<'_, qbound_bound> = call.output(bound, &"bound")?;
         let status: qbound_status = job.step(Budget::new(budget)).into();
         bound.write(job.bound().into());
         Ok(status)
@@ -174,7 +176,7 @@ pub extern "C" fn qbound_refinement_ask(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let qbound_refinement { job, paths }: &mut qbound_refinement = call.object_mut(job)?;
-        let asked: &qbound_question = call.input(question, "question")?;
+        let asked: &qbound_question = call.input(question, &"question")?;
         job.ask(paths.question(asked.measure, asked.index)?, asked.goal.checked()?)?;
         Ok(QBOUND_OK)
     })

@@ -3,13 +3,13 @@
 use core::ffi::c_void;
 
 use qbound::admission::{Decision, FlowEntry, NetworkController, PoissonFlow, Target};
-use qbound::{Budget, Word};
+use qbound::{Budget, Error, ErrorKind, Word};
 
 use crate::answer::qbound_decision;
 use crate::boundary::{self, Call, Memory, Needs, Object, Output, run};
 use crate::model::{Model, qbound_model, qbound_target};
-use crate::status::qbound_status::{QBOUND_OK, QBOUND_RUNNING, QBOUND_UNKNOWN};
-use crate::status::{Fault, qbound_error, qbound_status};
+use crate::status::qbound_status::{QBOUND_OK, QBOUND_RUNNING};
+use crate::status::{Name, qbound_error, qbound_spare, qbound_status};
 
 /// Packets that enter one queue as a Poisson stream, and then follow the network's routes.
 #[repr(C)]
@@ -32,6 +32,7 @@ pub struct qbound_network_config {
     pub max_flows: usize,
     /// Bytes to solve in. More decide more requests; 0 gives just enough for the closed forms.
     pub workspace: usize,
+    pub spare: qbound_spare,
 }
 
 /// A controller that admits Poisson flows to a network while every target is proven met.
@@ -40,27 +41,28 @@ pub struct qbound_network {
     targets: &'static [Target],
 }
 
-pub(crate) const NO_REQUEST: Fault = Fault::new(QBOUND_UNKNOWN, "request");
+pub(crate) const NO_REQUEST: Error = Error::new(ErrorKind::Unknown, &"request");
 
 impl Object for qbound_network {
     const KIND: [u8; 4] = *b"qbNW";
-    const NAME: &str = "network";
+    const NAME: Name = &"network";
     type Config = qbound_network_config;
 
-    fn needs(config: &Self::Config, call: &Call) -> Result<Needs, Fault> {
+    fn needs(config: &Self::Config, call: &Call) -> Result<Needs, Error> {
+        config.spare.check()?;
         Ok(config
             .model
             .needs(call)?
-            .and::<Target>(call.list(config.targets, config.target_count, "targets")?.len())
+            .and::<Target>(call.list(config.targets, config.target_count, &"targets")?.len())
             .and::<FlowEntry<PoissonFlow>>(config.max_flows)
             .and::<Word>(config.model.workspace_words(config.workspace))
             .and_result::<NetworkController<'_>>())
     }
 
-    fn build(config: &Self::Config, call: &Call, memory: &mut Memory) -> Result<Self, Fault> {
+    fn build(config: &Self::Config, call: &Call, memory: &mut Memory) -> Result<Self, Error> {
         let Model { queues, routes, paths }: Model = config.model.copy(call, memory)?;
         let targets: &[Target] =
-            paths.targets(call.list(config.targets, config.target_count, "targets")?, memory)?;
+            paths.targets(call.list(config.targets, config.target_count, &"targets")?, memory)?;
         let flows: &mut [FlowEntry<PoissonFlow>] =
             memory.filled(config.max_flows, FlowEntry::EMPTY)?;
         let workspace: &mut [Word] =
@@ -104,7 +106,7 @@ pub extern "C" fn qbound_network_begin(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let network: &mut qbound_network = call.object_mut(network)?;
-        let flow: &qbound_network_flow = call.input(flow, "flow")?;
+        let flow: &qbound_network_flow = call.input(flow, &"flow")?;
         network.controller.begin(flow.id, PoissonFlow::new(flow.queue as usize, flow.rate)?)?;
         Ok(QBOUND_OK)
     })
@@ -121,7 +123,7 @@ pub extern "C" fn qbound_network_step(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let network: &mut qbound_network = call.object_mut(network)?;
-        let decision: Output<'_, qbound_decision> = call.output(decision, "decision")?;
+        let decision: Output<'_, qbound_decision> = call.output(decision, &"decision")?;
         network.controller.pending().ok_or(NO_REQUEST)?;
         match network.controller.step(Budget::new(budget)) {
             Some(settled) => decision.reply(qbound_decision::new(&settled, network.targets)),
@@ -139,7 +141,7 @@ pub extern "C" fn qbound_network_give_up(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let network: &mut qbound_network = call.object_mut(network)?;
-        let decision: Output<'_, qbound_decision> = call.output(decision, "decision")?;
+        let decision: Output<'_, qbound_decision> = call.output(decision, &"decision")?;
         let refusal: Decision = network.controller.give_up().ok_or(NO_REQUEST)?;
         decision.reply(qbound_decision::new(&refusal, network.targets))
     })
@@ -172,6 +174,6 @@ pub extern "C" fn qbound_network_flows(
         let convert = |(id, flow): (u32, PoissonFlow)| -> qbound_network_flow {
             qbound_network_flow { id, queue: flow.queue() as u32, rate: flow.rate() }
         };
-        call.reply_list(controller.flows().map(convert), flows, capacity, "flows", count)
+        call.reply_list(controller.flows().map(convert), flows, capacity, &"flows", count)
     })
 }

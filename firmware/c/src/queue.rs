@@ -2,12 +2,13 @@
 
 use core::mem::MaybeUninit;
 
+use qbound::Error;
 use qbound::queue::{InfiniteServers, Measure, Queue, Stability, StableQueue, UnboundedQueue};
 
 use crate::answer::{qbound_bound, qbound_measure};
 use crate::boundary::{Call, Output, run};
 use crate::status::qbound_status::QBOUND_UNSTABLE;
-use crate::status::{Fault, qbound_error, qbound_status};
+use crate::status::{qbound_error, qbound_status};
 
 /// A queue with one server and a finite buffer.
 #[repr(C)]
@@ -21,15 +22,15 @@ pub struct qbound_queue {
 }
 
 impl qbound_queue {
-    pub(crate) fn checked(&self) -> Result<Queue, Fault> {
+    pub(crate) fn checked(&self) -> Result<Queue, Error> {
         Ok(Queue::new(self.arrival, self.service, self.buffer)?)
     }
 }
 
-fn stable(arrival: f64, service: f64) -> Result<StableQueue, Fault> {
+fn stable(call: &Call, arrival: f64, service: f64) -> Result<StableQueue, Error> {
     match UnboundedQueue::new(arrival, service)?.stability() {
         Stability::Stable(queue) => Ok(queue),
-        Stability::Unstable => Err(Fault::new(QBOUND_UNSTABLE, "arrival")),
+        Stability::Unstable => Err(call.refuse(QBOUND_UNSTABLE, &"arrival")),
     }
 }
 
@@ -42,9 +43,9 @@ pub extern "C" fn qbound_queue_bound(
     error: *mut qbound_error,
 ) -> qbound_status {
     run(error, |call: &Call| {
-        let bound: Output<'_, qbound_bound> = call.output(bound, "bound")?;
+        let bound: Output<'_, qbound_bound> = call.output(bound, &"bound")?;
         let measure: Measure = qbound_measure::single(measure)?;
-        bound.reply(call.input(queue, "queue")?.checked()?.measure(measure))
+        bound.reply(call.input(queue, &"queue")?.checked()?.measure(measure))
     })
 }
 
@@ -57,8 +58,8 @@ pub extern "C" fn qbound_queue_probability(
     error: *mut qbound_error,
 ) -> qbound_status {
     run(error, |call: &Call| {
-        let bound: Output<'_, qbound_bound> = call.output(bound, "bound")?;
-        bound.reply(call.input(queue, "queue")?.checked()?.probability(count))
+        let bound: Output<'_, qbound_bound> = call.output(bound, &"bound")?;
+        bound.reply(call.input(queue, &"queue")?.checked()?.probability(count))
     })
 }
 
@@ -73,8 +74,8 @@ pub extern "C" fn qbound_mm1_bound(
     error: *mut qbound_error,
 ) -> qbound_status {
     run(error, |call: &Call| {
-        let bound: Output<'_, qbound_bound> = call.output(bound, "bound")?;
-        let queue: StableQueue = stable(arrival, service)?;
+        let bound: Output<'_, qbound_bound> = call.output(bound, &"bound")?;
+        let queue: StableQueue = stable(call, arrival, service)?;
         bound.reply(match qbound_measure::single(measure)? {
             Measure::Length => queue.length(),
             Measure::Throughput => queue.throughput(),
@@ -94,7 +95,8 @@ pub extern "C" fn qbound_mm1_waits_longer(
     error: *mut qbound_error,
 ) -> qbound_status {
     run(error, |call: &Call| {
-        call.output(bound, "bound")?.reply(stable(arrival, service)?.waits_longer_than(time)?)
+        call.output(bound, &"bound")?
+            .reply(stable(call, arrival, service)?.waits_longer_than(time)?)
     })
 }
 
@@ -108,7 +110,7 @@ pub extern "C" fn qbound_mminf_bound(
     error: *mut qbound_error,
 ) -> qbound_status {
     run(error, |call: &Call| {
-        let bound: Output<'_, qbound_bound> = call.output(bound, "bound")?;
+        let bound: Output<'_, qbound_bound> = call.output(bound, &"bound")?;
         let queue: InfiniteServers = InfiniteServers::new(arrival, service)?;
         bound.reply(match qbound_measure::single(measure)? {
             Measure::Length => queue.length(),

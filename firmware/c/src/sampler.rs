@@ -4,11 +4,12 @@ use core::convert::Infallible;
 use core::ffi::c_void;
 
 use qbound::hal::{Counter, Format, Gap, Reading, Sampler, Schedule};
+use qbound::{Error, ErrorKind};
 
 use self::qbound_gap::*;
 use crate::boundary::{self, Call, Memory, Needs, Object, Output, run};
-use crate::status::qbound_status::{QBOUND_OK, QBOUND_OUT_OF_RANGE};
-use crate::status::{Fault, qbound_error, qbound_status};
+use crate::status::qbound_status::QBOUND_OK;
+use crate::status::{Name, qbound_error, qbound_spare, qbound_status};
 
 /// A flag of qbound_sampler_config: each read resets the counter. Without it, the counter wraps.
 pub const QBOUND_CLEAR_ON_READ: u32 = 2;
@@ -32,15 +33,16 @@ pub struct qbound_sampler_config {
     pub tolerance: u32,
     /// Bytes by which whole frames may put the counter ahead of the line rate. 0 gives 10 KiB.
     pub slack: u32,
+    pub spare: qbound_spare,
 }
 
 impl qbound_sampler_config {
-    fn format(&self) -> Result<Format, Fault> {
+    fn format(&self) -> Result<Format, Error> {
         let narrow = |bit: u32| -> u8 { u8::try_from(bit).unwrap_or(u8::MAX) };
         let mut format: Format = match self.flags {
             0 => Format::wrapping(narrow(self.bits)),
             QBOUND_CLEAR_ON_READ => Format::clear_on_read(narrow(self.bits)),
-            _ => return Err(Fault::new(QBOUND_OUT_OF_RANGE, "flags")),
+            _ => return Err(Error::new(ErrorKind::OutOfRange, &"flags")),
         };
         if self.valid_bit != 0 {
             format = format.with_valid_bit(narrow(self.valid_bit));
@@ -128,14 +130,15 @@ pub struct qbound_sampler(Sampler<Register>);
 
 impl Object for qbound_sampler {
     const KIND: [u8; 4] = *b"qbSP";
-    const NAME: &str = "sampler";
+    const NAME: Name = &"sampler";
     type Config = qbound_sampler_config;
 
-    fn needs(_: &Self::Config, _: &Call) -> Result<Needs, Fault> {
+    fn needs(config: &Self::Config, _: &Call) -> Result<Needs, Error> {
+        config.spare.check()?;
         Ok(Needs::NOTHING)
     }
 
-    fn build(config: &Self::Config, _: &Call, _: &mut Memory) -> Result<Self, Fault> {
+    fn build(config: &Self::Config, _: &Call, _: &mut Memory) -> Result<Self, Error> {
         Ok(Self(Sampler::new(Register { format: config.format()?, value: 0 }, config.schedule())?))
     }
 }
@@ -176,7 +179,7 @@ pub extern "C" fn qbound_sampler_sample(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let sampler: &mut Sampler<Register> = &mut call.object_mut(sampler)?.0;
-        let slot: Output<'_, qbound_slot> = call.output(slot, "slot")?;
+        let slot: Output<'_, qbound_slot> = call.output(slot, &"slot")?;
         let mut next_time: u64 = began;
         sampler.counter().value = value;
         slot.reply(sampler.sample(|| core::mem::replace(&mut next_time, ended)))

@@ -8,7 +8,7 @@ use qbound::admission::{LinkController, Target};
 use qbound::network::Network;
 use qbound::queue::Queue;
 use qbound::traffic::Meter;
-use qbound::{Budget, Word};
+use qbound::{Budget, Error, ErrorKind, Word};
 
 use self::qbound_quantity::*;
 use crate::answer::{qbound_finding, qbound_verdict};
@@ -17,8 +17,8 @@ use crate::link::qbound_link;
 use crate::meter::qbound_meter;
 use crate::model::{Paths, qbound_model, qbound_target};
 use crate::queue::qbound_queue;
-use crate::status::qbound_status::{QBOUND_RUNNING, QBOUND_TOO_LARGE};
-use crate::status::{Fault, in_place, qbound_error, qbound_status};
+use crate::status::qbound_status::QBOUND_RUNNING;
+use crate::status::{Name, in_place, qbound_error, qbound_spare, qbound_status};
 
 /// What a sizing looks for.
 #[derive(Clone, Copy)]
@@ -46,8 +46,8 @@ pub struct qbound_dial {
 }
 
 impl qbound_dial {
-    pub(crate) fn checked(&self) -> Result<Dial, Fault> {
-        Ok(match qbound_quantity::checked(self.quantity, "quantity")? {
+    pub(crate) fn checked(&self) -> Result<Dial, Error> {
+        Ok(match qbound_quantity::checked(self.quantity, &"quantity")? {
             QBOUND_BUFFER => Dial::buffer(self.step, self.most),
             QBOUND_SERVICE => Dial::service(self.step, self.most),
             QBOUND_EXTRA => Dial::extra(self.step, self.most),
@@ -95,15 +95,15 @@ pub extern "C" fn qbound_queue_size(
     /// One for each measure that can have a target.
     const MOST_TARGETS: usize = 3;
     run(error, |call: &Call| {
-        let outcome: Output<'_, qbound_outcome> = call.output(outcome, "outcome")?;
-        let queue: Queue = call.input(queue, "queue")?.checked()?;
-        let dial: Dial = call.input(dial, "dial")?.checked()?;
+        let outcome: Output<'_, qbound_outcome> = call.output(outcome, &"outcome")?;
+        let queue: Queue = call.input(queue, &"queue")?.checked()?;
+        let dial: Dial = call.input(dial, &"dial")?.checked()?;
         let mut room: [Target; MOST_TARGETS] = [Target::loss(0, 0.0)?; MOST_TARGETS];
         let copies: &mut [Target] =
-            room.get_mut(..target_count).ok_or(Fault::new(QBOUND_TOO_LARGE, "targets"))?;
-        let targets: &[qbound_target] = call.list(targets, target_count, "targets")?;
+            room.get_mut(..target_count).ok_or(Error::new(ErrorKind::TooLarge, &"targets"))?;
+        let targets: &[qbound_target] = call.list(targets, target_count, &"targets")?;
         for (index, (copy, target)) in copies.iter_mut().zip(targets).enumerate() {
-            *copy = Paths::NONE.target(target).map_err(|fault: Fault| fault.at(index))?;
+            *copy = Paths::NONE.target(target).map_err(|error: Error| error.at(index))?;
         }
         outcome.reply(qbound_outcome::new(in_place(&sizing::queue(queue, copies, dial))?, copies))
     })
@@ -120,8 +120,8 @@ pub extern "C" fn qbound_meter_size(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let meter: &Meter<'_> = &call.object(meter)?.0;
-        let outcome: Output<'_, qbound_outcome> = call.output(outcome, "outcome")?;
-        let dial: Dial = call.input(dial, "dial")?.checked()?;
+        let outcome: Output<'_, qbound_outcome> = call.output(outcome, &"outcome")?;
+        let dial: Dial = call.input(dial, &"dial")?.checked()?;
         outcome.reply(qbound_outcome::new(in_place(&sizing::meter(meter, max_loss, dial))?, &[]))
     })
 }
@@ -138,8 +138,8 @@ pub extern "C" fn qbound_link_size(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let link: &LinkController<'_> = &call.object(link)?.0;
-        let outcome: Output<'_, qbound_outcome> = call.output(outcome, "outcome")?;
-        let dial: Dial = call.input(dial, "dial")?.checked()?;
+        let outcome: Output<'_, qbound_outcome> = call.output(outcome, &"outcome")?;
+        let dial: Dial = call.input(dial, &"dial")?.checked()?;
         outcome.reply(qbound_outcome::new(in_place(&link.size(dial, burst))?, &[]))
     })
 }
@@ -155,6 +155,7 @@ pub struct qbound_network_sizing_config {
     pub dial: qbound_dial,
     /// Bytes to solve in. More give a tighter answer; 0 gives just enough for the closed forms.
     pub workspace: usize,
+    pub spare: qbound_spare,
 }
 
 /// A job that sizes one queue of a network so that the targets of all queues are met.
@@ -165,23 +166,24 @@ pub struct qbound_network_sizing {
 
 impl Object for qbound_network_sizing {
     const KIND: [u8; 4] = *b"qbNS";
-    const NAME: &str = "job";
+    const NAME: Name = &"job";
     type Config = qbound_network_sizing_config;
 
-    fn needs(config: &Self::Config, call: &Call) -> Result<Needs, Fault> {
+    fn needs(config: &Self::Config, call: &Call) -> Result<Needs, Error> {
+        config.spare.check()?;
         Ok(config
             .model
             .needs(call)?
-            .and::<Target>(call.list(config.targets, config.target_count, "targets")?.len())
+            .and::<Target>(call.list(config.targets, config.target_count, &"targets")?.len())
             .and::<Queue>(config.model.queue_count)
             .and::<Word>(config.model.workspace_words(config.workspace))
             .and_result::<NetworkSizing<'_>>())
     }
 
-    fn build(config: &Self::Config, call: &Call, memory: &mut Memory) -> Result<Self, Fault> {
+    fn build(config: &Self::Config, call: &Call, memory: &mut Memory) -> Result<Self, Error> {
         let (network, paths): (Network<'_>, Paths) = config.model.copy(call, memory)?.freeze()?;
         let targets: &[Target] =
-            paths.targets(call.list(config.targets, config.target_count, "targets")?, memory)?;
+            paths.targets(call.list(config.targets, config.target_count, &"targets")?, memory)?;
         let trial: &mut [Queue] = memory.copy(network.queues())?;
         let workspace: &mut [Word] =
             memory.words(config.model.workspace_words(config.workspace))?;
@@ -228,7 +230,7 @@ pub extern "C" fn qbound_network_sizing_step(
     run(error, |call: &Call| {
         let qbound_network_sizing { job, targets }: &mut qbound_network_sizing =
             call.object_mut(job)?;
-        let outcome: Output<'_, qbound_outcome> = call.output(outcome, "outcome")?;
+        let outcome: Output<'_, qbound_outcome> = call.output(outcome, &"outcome")?;
         match job.step(Budget::new(budget)) {
             Some(ended) => outcome.reply(qbound_outcome::new(&ended, targets)),
             None => Ok(QBOUND_RUNNING),

@@ -1,17 +1,21 @@
 //! How a call ended, and which parameter was at fault.
 
-use core::ffi::{CStr, c_char};
+use core::ffi::c_char;
 use core::mem::MaybeUninit;
+use core::slice::Iter;
 
 use qbound::{Error, ErrorKind};
 
 use self::qbound_status::*;
-use crate::boundary::Choice;
+use crate::boundary;
+
+/// The version of this header: 10000 * major + 100 * minor + patch.
+pub const QBOUND_VERSION: u32 = 100;
 
 /// The alignment, in bytes, of the memory that an object is given.
 pub const QBOUND_ALIGNMENT: usize = 8;
 
-/// How a call ended. It failed if and only if this is negative.
+/// How a call ended. It failed if and only if this is negative. Later versions may add failures.
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(i32)]
 pub enum qbound_status {
@@ -60,32 +64,6 @@ pub enum qbound_status {
     QBOUND_UNSTABLE = -18,
 }
 
-impl Choice for qbound_status {
-    const ALL: &[Self] = &[
-        QBOUND_OK,
-        QBOUND_RUNNING,
-        QBOUND_EXHAUSTED,
-        QBOUND_NULL,
-        QBOUND_MISALIGNED,
-        QBOUND_TOO_SHORT,
-        QBOUND_OVERLAP,
-        QBOUND_BAD_HANDLE,
-        QBOUND_NOT_FINITE,
-        QBOUND_NEGATIVE,
-        QBOUND_ZERO,
-        QBOUND_OUT_OF_RANGE,
-        QBOUND_TOO_LARGE,
-        QBOUND_EMPTY,
-        QBOUND_UNSORTED,
-        QBOUND_UNKNOWN,
-        QBOUND_DUPLICATE,
-        QBOUND_INCONSISTENT,
-        QBOUND_NO_ROOM,
-        QBOUND_BUSY,
-        QBOUND_UNSTABLE,
-    ];
-}
-
 impl From<qbound::Status> for qbound_status {
     fn from(status: qbound::Status) -> Self {
         match status {
@@ -105,33 +83,20 @@ pub struct qbound_error {
     pub index: i32,
     /// The name of the parameter or field at fault, such as "service". It ends in a NUL.
     pub parameter: [c_char; 24],
+    /// The rule that was broken, for people to read, such as "the limit is 16". It ends in a NUL,
+    /// and is empty where the status tells all.
+    pub rule: [c_char; 64],
 }
 
 /// What an exported function's body returns.
-pub(crate) type Reply = Result<qbound_status, Fault>;
+pub(crate) type Reply = Result<qbound_status, Error>;
 
-/// A [`qbound_error`] that is cheap to pass around.
-#[derive(Clone, Copy)]
-pub(crate) struct Fault {
-    pub(crate) status: qbound_status,
-    pub(crate) index: i32,
-    pub(crate) parameter: &'static str,
-}
+/// The name of a parameter.
+pub(crate) type Name = &'static &'static str;
 
-impl Fault {
-    pub(crate) const fn new(status: qbound_status, parameter: &'static str) -> Self {
-        Self { status, index: -1, parameter }
-    }
-
-    pub(crate) fn at(self, index: usize) -> Self {
-        Self { index: i32::try_from(index).unwrap_or(i32::MAX), ..self }
-    }
-}
-
-impl From<Error> for Fault {
-    #[inline(never)]
-    fn from(error: Error) -> Self {
-        let status: qbound_status = match error.kind() {
+impl From<ErrorKind> for qbound_status {
+    fn from(kind: ErrorKind) -> Self {
+        match kind {
             ErrorKind::NotFinite => QBOUND_NOT_FINITE,
             ErrorKind::Negative => QBOUND_NEGATIVE,
             ErrorKind::Zero => QBOUND_ZERO,
@@ -145,25 +110,53 @@ impl From<Error> for Fault {
             ErrorKind::Full => QBOUND_NO_ROOM,
             ErrorKind::Busy => QBOUND_BUSY,
             _ => QBOUND_OUT_OF_RANGE,
-        };
-        error.index().into_iter().fold(Self::new(status, error.parameter()), Self::at)
+        }
     }
 }
 
 /// Like `?`, for a value too large to be moved out of its `Result` on a small stack.
-pub(crate) fn in_place<T, E: Copy + Into<Fault>>(result: &Result<T, E>) -> Result<&T, Fault> {
-    result.as_ref().map_err(|error: &E| (*error).into())
+pub(crate) fn in_place<T>(result: &Result<T, Error>) -> Result<&T, Error> {
+    result.as_ref().map_err(|error: &Error| *error)
 }
 
 impl qbound_error {
-    pub(crate) fn new(status: qbound_status, parameter: &str, index: i32) -> Self {
-        let mut error: Self = Self { status, index, parameter: [0; 24] };
-        let [text @ .., _terminator]: &mut [c_char; 24] = &mut error.parameter;
-        for (letter, byte) in text.iter_mut().zip(parameter.bytes()) {
-            *letter = byte as c_char;
-        }
-        error
+    pub(crate) fn new(status: qbound_status, error: Error) -> Self {
+        let index: i32 = error.index().map_or(-1, |index: usize| index.min(i32::MAX as _) as i32);
+        let mut report: Self = Self { status, index, parameter: [0; 24], rule: [0; 64] };
+        spell(&mut report.parameter, error.parameter());
+        spell(&mut report.rule, error.rule());
+        report
     }
+}
+
+/// Leaves the last letter of `room` alone, to end the text.
+fn spell(room: &mut [c_char], text: &str) {
+    let letters: usize = room.len() - 1;
+    for (letter, byte) in room.iter_mut().zip(text.bytes()).take(letters) {
+        *letter = byte as c_char;
+    }
+}
+
+/// Room for the fields of later versions. It must be zero.
+#[repr(C)]
+pub struct qbound_spare {
+    pub words: [u64; 2],
+}
+
+impl qbound_spare {
+    #[inline(never)]
+    pub(crate) const fn check(&self) -> Result<(), Error> {
+        match self.words {
+            [0, 0] => Ok(()),
+            _ => Err(Error::new(ErrorKind::OutOfRange, &"spare: it must be zero")),
+        }
+    }
+}
+
+/// The QBOUND_VERSION that the library was built with.
+#[unsafe(no_mangle)]
+pub extern "C" fn qbound_version() -> u32 {
+    QBOUND_VERSION
 }
 
 /// QBOUND_ALIGNMENT, for callers that cannot read macros.
@@ -175,29 +168,38 @@ pub extern "C" fn qbound_alignment() -> usize {
 /// A phrase that follows the name of the parameter, such as "must not be negative". Never null.
 #[unsafe(no_mangle)]
 pub extern "C" fn qbound_status_text(status: MaybeUninit<qbound_status>) -> *const c_char {
-    let text: &CStr = match qbound_status::checked(status, "") {
-        Ok(QBOUND_OK) => c"is done",
-        Ok(QBOUND_RUNNING) => c"is still running",
-        Ok(QBOUND_EXHAUSTED) => c"can get no tighter",
-        Ok(QBOUND_NULL) => c"is null",
-        Ok(QBOUND_MISALIGNED) => c"is misaligned",
-        Ok(QBOUND_TOO_SHORT) => c"is too short",
-        Ok(QBOUND_OVERLAP) => c"overlaps another parameter",
-        Ok(QBOUND_BAD_HANDLE) => c"is not a handle of this kind",
-        Ok(QBOUND_NOT_FINITE) => c"must be a finite number",
-        Ok(QBOUND_NEGATIVE) => c"must not be negative",
-        Ok(QBOUND_ZERO) => c"must be above zero",
-        Ok(QBOUND_OUT_OF_RANGE) => c"is out of range",
-        Ok(QBOUND_TOO_LARGE) => c"is too large",
-        Ok(QBOUND_EMPTY) => c"must not be empty",
-        Ok(QBOUND_UNSORTED) => c"must be in increasing order",
-        Ok(QBOUND_UNKNOWN) => c"names nothing that exists",
-        Ok(QBOUND_DUPLICATE) => c"is given twice",
-        Ok(QBOUND_INCONSISTENT) => c"contradicts the other input",
-        Ok(QBOUND_NO_ROOM) => c"has no room left",
-        Ok(QBOUND_BUSY) => c"is busy",
-        Ok(QBOUND_UNSTABLE) => c"makes the queue unstable",
-        Err(_) => c"has an unknown status",
-    };
-    text.as_ptr()
+    /// From QBOUND_EXHAUSTED down, and last for any other number.
+    const PHRASES: &str = "\
+        can get no tighter\0\
+        is still running\0\
+        is done\0\
+        is null\0\
+        is misaligned\0\
+        is too short\0\
+        overlaps another parameter\0\
+        is not a handle of this kind\0\
+        must be a finite number\0\
+        must not be negative\0\
+        must be above zero\0\
+        is out of range\0\
+        is too large\0\
+        must not be empty\0\
+        must be in increasing order\0\
+        names nothing that exists\0\
+        is given twice\0\
+        contradicts the other input\0\
+        has no room left\0\
+        is busy\0\
+        makes the queue unstable\0\
+        has an unknown status\0";
+    const KNOWN: u32 = (QBOUND_EXHAUSTED as i32 - QBOUND_UNSTABLE as i32) as u32 + 1;
+    let mut to_skip: u32 =
+        (QBOUND_EXHAUSTED as u32).wrapping_sub(boundary::number(status)).min(KNOWN);
+    let mut text: Iter<'_, u8> = PHRASES.as_bytes().iter();
+    while to_skip > 0
+        && let Some(letter) = text.next()
+    {
+        to_skip -= u32::from(*letter == 0);
+    }
+    text.as_slice().as_ptr().cast()
 }

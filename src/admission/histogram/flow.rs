@@ -27,7 +27,7 @@ impl HistogramFlow {
     /// As for [`Distribution::from_weights`], or there are more than 16 values.
     pub fn new(values: &[f64], weights: &[f64]) -> Result<Self, Error> {
         if values.len() > Self::MAX_VALUES {
-            return Err(Error::new(ErrorKind::TooLarge, "values").rule("the limit is 16"));
+            return Err(Error::new(ErrorKind::TooLarge, &"values: the limit is 16"));
         }
         let table: Table<'_> = Table::weighted(values, weights)?;
         Ok(Self {

@@ -55,11 +55,12 @@ impl Dial {
     }
 
     fn new(quantity: Quantity, step: f64, most: f64) -> Result<Self, Error> {
-        let steps: f64 = error::positive(most, "most")? / error::positive(step, "step")?;
+        let steps: f64 = error::positive(most, &"most")? / error::positive(step, &"step")?;
         if !(1.0..=Self::MOST_STEPS).contains(&steps) {
-            return Err(
-                Error::new(ErrorKind::OutOfRange, "most").rule("it must be from 1 to 2^53 steps")
-            );
+            return Err(Error::new(
+                ErrorKind::OutOfRange,
+                &"most: it must be from 1 to 2^53 steps",
+            ));
         }
         Ok(Self { quantity, step, first: 0, last: steps as u64 })
     }
@@ -76,9 +77,9 @@ impl Dial {
     /// Insists that every value is a `u32`.
     pub(super) fn whole(self) -> Result<Self, Error> {
         if f64::from(self.step as u32) != self.step {
-            Err(Error::new(ErrorKind::OutOfRange, "step").rule("it must be a whole number"))
+            Err(Error::new(ErrorKind::OutOfRange, &"step: it must be a whole number"))
         } else if self.last as f64 * self.step > f64::from(u32::MAX) {
-            Err(Error::new(ErrorKind::TooLarge, "most").rule("it must fit in 32 bits"))
+            Err(Error::new(ErrorKind::TooLarge, &"most: it must fit in 32 bits"))
         } else {
             Ok(self)
         }

@@ -38,7 +38,7 @@ pub fn queue(queue: Queue, targets: &[Target], dial: Dial) -> Result<Outcome, Er
                 (Verdict::Met, _) => next,
                 _ => first,
             })
-            .ok_or(Error::new(ErrorKind::Empty, "targets"))?;
+            .ok_or(Error::new(ErrorKind::Empty, &"targets"))?;
         if let Some(outcome) = search.report(finding, subject.trend(&finding.target())) {
             return Ok(outcome);
         }
@@ -97,7 +97,7 @@ impl<'a> NetworkSizing<'a> {
         let subject: Subject = Subject::new(network, queue, targets, dial)?;
         let trial: &mut [Queue] = trial
             .get_mut(..network.queues().len())
-            .ok_or(Error::new(ErrorKind::TooShort, "trial"))?;
+            .ok_or(Error::new(ErrorKind::TooShort, &"trial"))?;
         for (copy, original) in trial.iter_mut().zip(network.queues()) {
             *copy = *original;
         }
@@ -162,7 +162,7 @@ impl Subject {
         dial: Dial,
     ) -> Result<Self, Error> {
         let queue: Queue =
-            *network.queues().get(position).ok_or(Error::new(ErrorKind::Unknown, "queue"))?;
+            *network.queues().get(position).ok_or(Error::new(ErrorKind::Unknown, &"queue"))?;
         Target::check_all(targets, network.queues().len())?;
         Ok(Self {
             queue,

@@ -37,11 +37,11 @@ impl<'a> Clamp<'a> {
     /// There is not one range for each axis, or one is empty or leaves its axis.
     pub fn new(grid: Grid<'a>, ranges: &'a [[usize; 2]]) -> Result<Self, Error> {
         if ranges.len() != grid.dimensions() {
-            return Err(Error::new(ErrorKind::Inconsistent, "ranges").rule("each axis needs one"));
+            return Err(Error::new(ErrorKind::Inconsistent, &"ranges: each axis needs one"));
         }
         for (axis, (index, [first, last])) in grid.axes().zip(ranges.iter().enumerate().rev()) {
             if first > last || *last >= axis.side.get() {
-                return Err(Error::new(ErrorKind::OutOfRange, "ranges").at(index));
+                return Err(Error::new(ErrorKind::OutOfRange, &"ranges").at(index));
             }
         }
         Ok(Self { grid, ranges })

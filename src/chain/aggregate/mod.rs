@@ -1,6 +1,16 @@
 //! Bounds on a large monotone chain from small ones: Algorithm 1 of Castel-Taleb, Mokdad and
 //! Pekergin, "An algorithm approach to bounding aggregations of multidimensional Markov chains".
 
+/// The cause of an error in the mapping of one side.
+macro_rules! broken_by {
+    ($side:expr, $rule:literal) => {
+        match $side {
+            Side::Upper => &concat!("upper: ", $rule),
+            Side::Lower => &concat!("lower: ", $rule),
+        }
+    };
+}
+
 mod job;
 mod mapping;
 mod premises;
@@ -14,7 +24,7 @@ pub use mapping::{Clamp, Mapping};
 use super::model::{self, Chain, Reward};
 use super::needs::Needs;
 use super::transient::check_start;
-use crate::error::{self, Error, ErrorKind};
+use crate::error::{self, Cause, Error, ErrorKind};
 use crate::order::{Grid, Monotonicity};
 use crate::work::{Goal, Word};
 
@@ -22,19 +32,6 @@ use crate::work::{Goal, Word};
 enum Side {
     Upper,
     Lower,
-}
-
-impl Side {
-    const fn name(self) -> &'static str {
-        match self {
-            Self::Upper => "upper",
-            Self::Lower => "lower",
-        }
-    }
-
-    const fn error(self, index: usize) -> Error {
-        Error::new(ErrorKind::Inconsistent, self.name()).at(index)
-    }
 }
 
 /// A monotone chain on a [`Grid`], with mappings onto smaller chains that bound it.
@@ -99,8 +96,10 @@ impl<'a> Aggregation<'a> {
     /// The chain and the grid differ in their number of states, or the rate error is out of range.
     pub fn new(chain: &'a dyn Chain, grid: Grid<'a>) -> Result<Self, Error> {
         if model::checked_states(chain)? != grid.states() {
-            return Err(Error::new(ErrorKind::Inconsistent, "grid")
-                .rule("it needs as many states as the chain"));
+            return Err(Error::new(
+                ErrorKind::Inconsistent,
+                &"grid: it needs as many states as the chain",
+            ));
         }
         Ok(Self { chain, grid, mappings: [None; 2], trusted: false })
     }
@@ -173,22 +172,24 @@ impl<'a> Aggregation<'a> {
         workspace: &'a mut [Word],
     ) -> Result<Bounding<'a, N>, Error> {
         check_start(self.chain, start)?;
-        let moment: (usize, f64) = (start, error::non_negative(time, "time")?);
+        let moment: (usize, f64) = (start, error::non_negative(time, &"time")?);
         Ok(Bounding::new(self.validated()?, rewards, Some(moment), goal, workspace))
     }
 
     fn validated(self) -> Result<Self, Error> {
         if self.mappings.iter().all(Option::is_none) {
-            return Err(Error::new(ErrorKind::Empty, "aggregation").rule("it needs a mapping"));
+            return Err(Error::new(ErrorKind::Empty, &"aggregation: it needs a mapping"));
         }
         if self.chain.rate_error() > 0.0 && !self.trusted {
-            return Err(Error::new(ErrorKind::Inconsistent, "rate_error")
-                .rule("only exact rates can be shown monotone"));
+            return Err(Error::new(
+                ErrorKind::Inconsistent,
+                &"rate_error: only exact rates can be shown monotone",
+            ));
         }
         for (side, mapping) in self.mappings.into_iter().flatten() {
             if !(1..=self.grid.states()).contains(&mapping.kept()) {
-                return Err(Error::new(ErrorKind::OutOfRange, side.name())
-                    .rule("it must keep from one state to all"));
+                let cause: Cause = broken_by!(side, "it must keep from one state to all");
+                return Err(Error::new(ErrorKind::OutOfRange, cause));
             }
         }
         Ok(self)

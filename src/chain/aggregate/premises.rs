@@ -2,7 +2,7 @@
 
 use super::{Aggregation, Mapping, Side};
 use crate::chain::model::{self, Reward};
-use crate::error::{Error, ErrorKind};
+use crate::error::{Cause, Error, ErrorKind};
 use crate::order::{Axis, Pair};
 use crate::work::{Budget, Status, Word};
 
@@ -74,7 +74,11 @@ pub(super) fn check_kept(
     if state < states && mapping.index(state) == index {
         return Ok(());
     }
-    Err(side.error(index).rule("this number must name a kept state that maps to itself"))
+    Err(unfit(broken_by!(side, "this number must name a kept state that maps to itself"), index))
+}
+
+const fn unfit(cause: Cause, index: usize) -> Error {
+    Error::new(ErrorKind::Inconsistent, cause).at(index)
 }
 
 fn check_image(
@@ -85,15 +89,15 @@ fn check_image(
 ) -> Result<(), Error> {
     let index: usize = mapping.index(state);
     if index >= mapping.kept() {
-        return Err(side.error(state).rule("this state maps to no kept state"));
+        return Err(unfit(broken_by!(side, "this state maps to no kept state"), state));
     }
     let image: usize = mapping.state(index);
     match side {
         Side::Upper if !aggregation.grid.is_below(state, image) => {
-            Err(side.error(state).rule("this state must map to one at or above it"))
+            Err(unfit(broken_by!(side, "this state must map to one at or above it"), state))
         }
         Side::Lower if !aggregation.grid.is_below(image, state) => {
-            Err(side.error(state).rule("this state must map to one at or below it"))
+            Err(unfit(broken_by!(side, "this state must map to one at or below it"), state))
         }
         _ => Ok(()),
     }
@@ -114,8 +118,8 @@ fn check_neighbours(
         if model::checked_reward(reward(lower), lower)?
             > model::checked_reward(reward(upper), upper)?
         {
-            let falling: Error = Error::new(ErrorKind::Unsorted, "rewards").at(index);
-            return Err(falling.rule("it falls where a coordinate grows"));
+            let cause: Cause = &"rewards: it falls where a coordinate grows";
+            return Err(Error::new(ErrorKind::Unsorted, cause).at(index));
         }
     }
     let rows =
@@ -124,8 +128,10 @@ fn check_neighbours(
         Pair { grid: aggregation.grid, transitions: &rows, states: [lower, upper] };
     match pair.check(workspace)? {
         (None, cost) => Ok(cost),
-        (Some(_), _) => Err(Error::new(ErrorKind::Inconsistent, "transitions from state")
-            .at(lower)
-            .rule("the chain is not monotone there, for its rates exactly as given")),
+        (Some(_), _) => Err(unfit(
+            &"transitions from state: the chain is not monotone there, \
+              for its rates exactly as given",
+            lower,
+        )),
     }
 }

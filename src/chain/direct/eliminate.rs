@@ -101,7 +101,7 @@ impl Elimination {
         budget: &mut Budget,
     ) -> Result<Event, Error> {
         if workspace.len() < self.layout.words() {
-            return Err(Error::new(ErrorKind::TooShort, "workspace"));
+            return Err(Error::new(ErrorKind::TooShort, &"workspace"));
         }
         while self.pivot < self.layout.band.states {
             if budget.is_spent() {
@@ -218,7 +218,7 @@ impl Elimination {
             return Ok(Some(()));
         }
         budget.spend(4);
-        let value: f64 = error::non_negative(system.side(self.at, self.loaded), "reward of state")
+        let value: f64 = error::non_negative(system.side(self.at, self.loaded), &"reward of state")
             .map_err(|error: Error| error.at(self.loaded))?;
         self.at += 1;
         Ok(self.layout.set_side(workspace, self.loaded, self.at, Wide::new(value)))

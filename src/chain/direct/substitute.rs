@@ -7,7 +7,7 @@ use super::eliminate::{Elimination, Event, WIDE_COST, portion};
 use super::layout::{Band, Format, Layout};
 use super::wide::{Total, Wide};
 use crate::chain::model::CHANGED;
-use crate::error::{Error, ErrorKind};
+use crate::error::{Cause, Error, ErrorKind};
 use crate::interval::Interval;
 use crate::work::{Budget, Status, Word};
 
@@ -120,8 +120,8 @@ impl Absorption {
                 Event::OutOfRange => self.status = Status::Exhausted,
                 Event::Closed(state) => {
                     self.status = Status::Exhausted;
-                    let trapped: Error = Error::new(ErrorKind::Inconsistent, "state").at(state);
-                    return Err(trapped.rule("it can reach no exit"));
+                    let cause: Cause = &"state: it can reach no exit";
+                    return Err(Error::new(ErrorKind::Inconsistent, cause).at(state));
                 }
                 Event::Finished if self.substitution.left == self.solved().start => {
                     self.status = Status::Reached

@@ -3,7 +3,7 @@
 use super::model::{self, Level, Levels, Shift};
 use super::tail::{Flow, Tail};
 use crate::chain::direct::{Absorption, Band, System};
-use crate::error::{Error, ErrorKind};
+use crate::error::{Cause, Error, ErrorKind};
 use crate::interval::Interval;
 use crate::work::{Budget, Status, Word};
 
@@ -120,7 +120,10 @@ impl Audit {
                     match solver.step(&stay, workspace, budget) {
                         Ok(Status::Running) => {}
                         Ok(_) => self.phase = Phase::Entries(*solver, Shift::Up),
-                        Err(_) => return Err(self.broken("some of its states can never leave it")),
+                        Err(_) => {
+                            return Err(self
+                                .broken(&"tail at level: some of its states can never leave it"));
+                        }
                     }
                 }
                 Phase::Entries(..) => self.check_entries(chain, workspace, budget)?,
@@ -129,8 +132,8 @@ impl Audit {
         Ok(true)
     }
 
-    fn broken(&self, rule: &'static str) -> Error {
-        Error::new(ErrorKind::Inconsistent, "tail at level").at(self.level.index).rule(rule)
+    fn broken(&self, cause: Cause) -> Error {
+        Error::new(ErrorKind::Inconsistent, cause).at(self.level.index)
     }
 
     fn next_level(&mut self, chain: &dyn Levels) {
@@ -149,7 +152,7 @@ impl Audit {
         let reward: Interval = model::true_value(chain, self.level.reward(chain, state)?);
         let allowed: Interval = self.tail.range(Some(self.level.index - self.promised));
         if reward.hi() < allowed.lo() || reward.lo() > allowed.hi() {
-            return Err(self.broken("a reward lies outside the promised bounds"));
+            return Err(self.broken(&"tail at level: a reward lies outside the promised bounds"));
         }
         let (mut rising, mut falling, mut degree): (f64, f64, u32) = (0.0, 0.0, 0);
         let summary: &mut Summary = &mut self.summary;
@@ -184,7 +187,7 @@ impl Audit {
         if self.tail.flow == Flow::Repeating {
             let (width, first): (usize, u64) = *self.pattern.get_or_insert((band.states, digest));
             if width != band.states || (first != digest && chain.top() != Some(self.level.index)) {
-                return Err(self.broken("it does not repeat the level below"));
+                return Err(self.broken(&"tail at level: it does not repeat the level below"));
             }
         }
         if plain || Absorption::words(band, SIDES, band.states, false) > words {
@@ -220,20 +223,20 @@ impl Audit {
             }
             return Ok(());
         }
-        let mut rule: Option<&'static str> = None;
+        let mut rule: Option<Cause> = None;
         let cost: u64 = from.visit(chain, self.state, |shift: Shift, entry: usize, _: f64| {
             if shift == *entering {
                 let time: Interval = solver.value(workspace, TIME, entry);
                 if (solver.value(workspace, UP, entry) / time).lo() > up {
-                    rule = Some("it is left upward faster than promised");
+                    rule = Some(&"tail at level: it is left upward faster than promised");
                 } else if (solver.value(workspace, DOWN, entry) / time).hi() < down {
-                    rule = Some("it is left downward more slowly than promised");
+                    rule = Some(&"tail at level: it is left downward more slowly than promised");
                 }
             }
         })?;
         budget.spend(cost + 60);
         self.state += 1;
-        rule.map_or(Ok(()), |rule: &'static str| Err(self.broken(rule)))
+        rule.map_or(Ok(()), |rule: Cause| Err(self.broken(rule)))
     }
 }
 

@@ -13,7 +13,7 @@
 use super::model::{self, Level, Levels, Shift};
 use super::tail::Excursion;
 use crate::chain::model::CHANGED;
-use crate::error::{Error, ErrorKind};
+use crate::error::{Cause, Error, ErrorKind};
 use crate::interval::{Interval, round};
 use crate::work::{Budget, Word};
 
@@ -200,8 +200,8 @@ impl Drift {
             _ => self.level,
         };
         if level.width != self.level.width {
-            let error: Error = Error::new(ErrorKind::Inconsistent, "tail at level").at(level.index);
-            return Err(error.rule("it is not as wide as the repeating levels"));
+            let cause: Cause = &"tail at level: it is not as wide as the repeating levels";
+            return Err(Error::new(ErrorKind::Inconsistent, cause).at(level.index));
         }
         // A missing or overflowed offset is the whole line, which proves nothing.
         let offset = |state: usize| -> Interval {

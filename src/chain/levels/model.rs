@@ -115,7 +115,7 @@ impl Level {
     /// Refuses a level without states.
     pub(super) const fn occupied(self) -> Result<Self, Error> {
         match self.width {
-            0 => Err(Error::new(ErrorKind::Zero, "width of level").at(self.index)),
+            0 => Err(Error::new(ErrorKind::Zero, &"width of level").at(self.index)),
             _ => Ok(self),
         }
     }
@@ -167,11 +167,11 @@ impl Level {
         let mut cost: u64 = 20;
         chain.transitions(self.index, state, &mut |shift: Shift, target: usize, rate: f64| {
             cost += 10;
-            match error::non_negative(rate, "rate from level") {
+            match error::non_negative(rate, &"rate from level") {
                 Ok(0.0) => {}
                 Ok(_) if shift == Shift::Within && target == state => {}
                 Ok(_) if self.number(shift, target).is_some() => visit(shift, target, rate),
-                Ok(_) => fault = Some(Error::new(ErrorKind::Unknown, "target from level")),
+                Ok(_) => fault = Some(Error::new(ErrorKind::Unknown, &"target from level")),
                 Err(error) => fault = Some(error),
             }
         });
@@ -179,7 +179,7 @@ impl Level {
     }
 
     pub(super) fn reward(&self, chain: &dyn Levels, state: usize) -> Result<f64, Error> {
-        error::non_negative(chain.reward(self.index, state), "reward in level")
+        error::non_negative(chain.reward(self.index, state), &"reward in level")
             .map_err(|error: Error| error.at(self.index))
     }
 }

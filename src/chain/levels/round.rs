@@ -243,9 +243,9 @@ impl Round {
 
     #[inline(never)]
     fn judge(&mut self, reading: Reading) -> Result<Progress, Error> {
-        let no_way_down: Error = Error::new(ErrorKind::Inconsistent, "level")
-            .at(self.cut.index)
-            .rule("no transition leads down from it");
+        let no_way_down: Error =
+            Error::new(ErrorKind::Inconsistent, &"level: no transition leads down from it")
+                .at(self.cut.index);
         let mean: Interval = reading.mean.ok_or(no_way_down)?;
         let Engine::Iterative(sweeps, before) = &mut self.engine else {
             let is_blurred: bool = reading.noise >= mean.width() / 2.0;

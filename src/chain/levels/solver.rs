@@ -11,7 +11,7 @@ use super::tail::{Excursion, Flow, Tail};
 use super::whole::Whole;
 use crate::chain::StationarySolver;
 use crate::chain::direct::Band;
-use crate::error::{Error, ErrorKind};
+use crate::error::{Cause, Error, ErrorKind};
 use crate::interval::Interval;
 use crate::work::{Budget, Goal, Status, Word};
 
@@ -379,8 +379,8 @@ impl LevelSolver {
                 self.begin_round(problem, words, budget)?;
             }
             Progress::Trapped if problem.chain.top().is_none() => {
-                let error: Error = Error::new(ErrorKind::Inconsistent, "level").at(self.cut.index);
-                return Err(error.rule("some states below it can never reach it"));
+                let cause: Cause = &"level: some states below it can never reach it";
+                return Err(Error::new(ErrorKind::Inconsistent, cause).at(self.cut.index));
             }
             Progress::Complete(_) | Progress::Trapped => self.give_up(problem.chain),
         }

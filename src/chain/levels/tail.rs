@@ -1,6 +1,6 @@
 //! What is promised about the levels that are not kept, and what follows for a visit to them.
 
-use crate::error::{self, Error, ErrorKind};
+use crate::error::{self, Cause, Error, ErrorKind};
 use crate::interval::{Interval, round};
 
 /// Upper bounds on one visit to the levels from some cut on, whichever state it starts in.
@@ -126,18 +126,18 @@ impl Tail {
     pub(super) fn checked(self) -> Result<Self, Error> {
         let flow: Flow = match self.flow {
             Flow::Rates { up, down } => Flow::Rates {
-                up: error::non_negative(up, "upward rate of tail")?,
-                down: error::non_negative(down, "downward rate of tail")?,
+                up: error::non_negative(up, &"upward rate of tail")?,
+                down: error::non_negative(down, &"downward rate of tail")?,
             },
             flow => flow,
         };
-        let least: f64 = error::non_negative(self.least, "least reward of tail")?;
+        let least: f64 = error::non_negative(self.least, &"least reward of tail")?;
         if self.most.is_nan() || self.most < least {
-            let error: Error = Error::new(ErrorKind::OutOfRange, "greatest reward of tail");
-            return Err(error.rule("it must be at least the least"));
+            let cause: Cause = &"greatest reward of tail: it must be at least the least";
+            return Err(Error::new(ErrorKind::OutOfRange, cause));
         }
-        let linear: f64 = error::non_negative(self.linear, "growth of tail")?;
-        let quadratic: f64 = error::non_negative(self.quadratic, "growth of tail")?;
+        let linear: f64 = error::non_negative(self.linear, &"growth of tail")?;
+        let quadratic: f64 = error::non_negative(self.quadratic, &"growth of tail")?;
         Ok(Self { flow, least, most: self.most.abs(), linear, quadratic })
     }
 

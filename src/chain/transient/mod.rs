@@ -26,7 +26,7 @@ pub(crate) struct TransientSolver {
 
 impl TransientSolver {
     pub(crate) fn new(start: usize, time: f64) -> Result<Self, Error> {
-        let time: f64 = error::non_negative(time, "time")?;
+        let time: f64 = error::non_negative(time, &"time")?;
         Ok(Self { start, time, survey: Survey::new(), index: 0, job: None })
     }
 
@@ -76,7 +76,7 @@ pub(super) fn check_start(chain: &dyn Chain, start: usize) -> Result<(), Error> 
     if start < model::checked_states(chain)? {
         Ok(())
     } else {
-        Err(Error::new(ErrorKind::Unknown, "start"))
+        Err(Error::new(ErrorKind::Unknown, &"start"))
     }
 }
 

@@ -36,8 +36,10 @@ impl Clock {
         let inverse_pace: f64 = 1.0 / mul_up(leaving.max(1e-300), 1.126);
         let jumps: Interval = Interval::point(time) / Interval::point(inverse_pace);
         if !(inverse_pace.is_normal() && jumps.hi() <= LARGEST_MEAN) {
-            return Err(Error::new(ErrorKind::TooLarge, "time")
-                .rule("it may span at most 1e60 jumps, at rates below 1e307"));
+            return Err(Error::new(
+                ErrorKind::TooLarge,
+                &"time: it may span at most 1e60 jumps, at rates below 1e307",
+            ));
         }
         // The diagonal is 1 less a sum of at most 8/9, which multiplies that sum's relative error
         // by at most 8. It has `degree` roundings, and `degree + 2` more follow. Each is counted

@@ -10,8 +10,10 @@ use crate::work::{Arena, Budget, Status, Word};
 
 const TOLERANCE: f64 = 1e-7;
 const MOST_SWEEPS: u32 = 1 << 16;
-const TOO_SHORT: Error = Error::new(ErrorKind::TooShort, "workspace")
-    .rule("it needs two words for each cell of the peak and of the largest buffer");
+const TOO_SHORT: Error = Error::new(
+    ErrorKind::TooShort,
+    &"workspace: it needs two words for each cell of the peak and of the largest buffer",
+);
 
 /// Sent, lost, full and length of one link, in cells.
 type Sums = [f64; 4];
@@ -96,7 +98,7 @@ impl<'a> Approximation<'a> {
         bins: usize,
         workspace: &'a mut [Word],
     ) -> Result<Self, Error> {
-        let last: usize = bins.checked_sub(1).ok_or(Error::new(ErrorKind::Zero, "bins"))?;
+        let last: usize = bins.checked_sub(1).ok_or(Error::new(ErrorKind::Zero, &"bins"))?;
         let (table, peak, buffer): (Table<'a>, f64, f64) = survey(links, traffic)?;
         let cell: f64 = if peak > 0.0 { peak / bins as f64 } else { buffer.max(1.0) };
         Self::new(links, table, workspace, (cell, true), (last, (buffer / cell) as usize))
@@ -260,7 +262,7 @@ impl<'a> Approximation<'a> {
     pub fn measure(&self, scope: Scope, measure: Measure) -> Result<Estimate, Error> {
         let last: usize = scope.last(self.links.len())?;
         if last >= self.link {
-            return Err(Error::new(ErrorKind::Busy, "approximation").rule("step it to its end"));
+            return Err(Error::new(ErrorKind::Busy, &"approximation: step it to its end"));
         }
         let first: usize = if scope == Scope::EndToEnd { 0 } else { last };
         let results: &[Sums] = bytemuck::must_cast_slice::<Word, f64>(self.workspace).as_chunks().0;

@@ -5,7 +5,7 @@ use crate::interval::Interval;
 use crate::link::Link;
 
 pub(super) const MOST_LINKS: usize = 16;
-pub(super) const UNKNOWN_LINK: Error = Error::new(ErrorKind::Unknown, "link");
+pub(super) const UNKNOWN_LINK: Error = Error::new(ErrorKind::Unknown, &"link");
 
 /// The part of a path that a measure is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,9 +33,9 @@ impl Scope {
 
 pub(super) const fn check_links(links: &[Link]) -> Result<(), Error> {
     match links.len() {
-        0 => Err(Error::new(ErrorKind::Empty, "links")),
+        0 => Err(Error::new(ErrorKind::Empty, &"links")),
         1..=MOST_LINKS => Ok(()),
-        _ => Err(Error::new(ErrorKind::TooLarge, "links").rule("the limit is 16")),
+        _ => Err(Error::new(ErrorKind::TooLarge, &"links: the limit is 16")),
     }
 }
 

@@ -60,9 +60,7 @@ impl<'a> Tandem<'a> {
     ) -> Result<Self, Error> {
         check_links(links)?;
         if workspace.len() < Self::words(links.len(), 0) {
-            return Err(
-                Error::new(ErrorKind::TooShort, "workspace").rule("it needs 22 words a link")
-            );
+            return Err(Error::new(ErrorKind::TooShort, &"workspace: it needs 22 words a link"));
         }
         Ledger(&mut *workspace).open(links);
         let (scope, measure): (Scope, Measure) = (Scope::EndToEnd, Measure::Loss);

@@ -125,7 +125,7 @@ impl<'a> Refinement<'a> {
     /// `time` is negative or not finite, or `start` does not fit the queues.
     pub fn at_time(mut self, time: f64, start: Start<'a>) -> Result<Self, Error> {
         start.check(self.task.network)?;
-        let time: f64 = error::non_negative(time, "time")?;
+        let time: f64 = error::non_negative(time, &"time")?;
         self.task.moment = Some(Moment { time, step: TransientSolver::step });
         self.task.start = start;
         self.refiner.restart();

@@ -329,7 +329,7 @@ impl Refiner {
         let assessed: &Assessed = assessment
             .step(self.evidence(task, workspace), index, true, &mut budget)
             .and_then(|()| assessment.result())
-            .ok_or(Error::new(ErrorKind::Unknown, "queue"))?;
+            .ok_or(Error::new(ErrorKind::Unknown, &"queue"))?;
         Ok(Measures::from_fn(|measure: Measure| {
             let mut claim: Claim = assessed.claim(measure, task, queue);
             if task.question == Question::Queue(index, measure) {

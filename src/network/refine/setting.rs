@@ -2,7 +2,7 @@
 
 use super::Question;
 use crate::chain::{Chain, Rewards, TransientSolver};
-use crate::error::{Error, ErrorKind};
+use crate::error::{Cause, Error, ErrorKind};
 use crate::interval::Interval;
 use crate::network::model::Network;
 use crate::queue::Queue;
@@ -24,12 +24,13 @@ pub enum Start<'a> {
 impl Start<'_> {
     pub(super) fn check(&self, network: Network<'_>) -> Result<(), Error> {
         let Self::Lengths(lengths) = self else { return Ok(()) };
-        one_for_each_queue(lengths, network, "start")?;
+        one_for_each_queue(lengths, network, &"start: it needs one number for each queue")?;
         let overflows = |(length, queue): (&u32, &Queue)| -> bool { *length > queue.buffer() };
         match lengths.iter().zip(network.queues()).position(overflows) {
-            Some(index) => Err(Error::new(ErrorKind::OutOfRange, "start")
-                .at(index)
-                .rule("a queue holds at most its buffer")),
+            Some(index) => {
+                Err(Error::new(ErrorKind::OutOfRange, &"start: a queue holds at most its buffer")
+                    .at(index))
+            }
             None => Ok(()),
         }
     }
@@ -112,7 +113,7 @@ impl<'a> Scheme<'a> {
     }
 
     pub(super) fn check(&self, network: Network<'_>) -> Result<(), Error> {
-        one_for_each_queue(self.deltas, network, "deltas")
+        one_for_each_queue(self.deltas, network, &"deltas: it needs one number for each queue")
     }
 
     pub(super) fn has(&self, side: Side) -> bool {
@@ -120,11 +121,11 @@ impl<'a> Scheme<'a> {
     }
 }
 
-fn one_for_each_queue(list: &[u32], network: Network<'_>, name: &'static str) -> Result<(), Error> {
+fn one_for_each_queue(list: &[u32], network: Network<'_>, cause: Cause) -> Result<(), Error> {
     if list.len() == network.queues().len() {
         Ok(())
     } else {
-        Err(Error::new(ErrorKind::Inconsistent, name).rule("it needs one number for each queue"))
+        Err(Error::new(ErrorKind::Inconsistent, cause))
     }
 }
 

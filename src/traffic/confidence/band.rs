@@ -98,15 +98,17 @@ impl<'a> ConfidenceBand<'a> {
         level: f64,
         workspace: &'a mut [Word],
     ) -> Result<Self, Error> {
-        const NO_COUNTS: Error = Error::new(ErrorKind::Inconsistent, "sample")
-            .rule("it must be counted slots, fewer than 2^53");
+        const NO_COUNTS: Error = Error::new(
+            ErrorKind::Inconsistent,
+            &"sample: it must be counted slots, fewer than 2^53",
+        );
         let table: Option<&Table<'a>> = sample.table(Order::Strong, Side::Lower);
         let table: Table<'a> =
             *table.filter(|_: &&Table<'a>| sample.is_exact()).ok_or(NO_COUNTS)?;
         let slots: u64 = table.slots().ok_or(NO_COUNTS)?;
-        let (peak, risk): (f64, f64) = (error::non_negative(peak, "peak")?, risk_of(level)?);
+        let (peak, risk): (f64, f64) = (error::non_negative(peak, &"peak")?, risk_of(level)?);
         if table.pieces().next_back().is_some_and(|top: Piece| top.range.hi() > peak) {
-            return Err(Error::new(ErrorKind::Inconsistent, "peak").rule("a slot seen exceeds it"));
+            return Err(Error::new(ErrorKind::Inconsistent, &"peak: a slot seen exceeds it"));
         }
         let room: usize = (workspace.len() / 4).saturating_sub(2);
         let group_rows: usize = table.len().div_ceil(room.max(1)).max(1);

@@ -32,7 +32,7 @@ impl ObservedLoss {
     /// More were lost than offered.
     pub const fn new(lost: u64, offered: u64) -> Result<Self, Error> {
         if lost > offered {
-            return Err(Error::new(ErrorKind::Inconsistent, "lost").rule("it is above `offered`"));
+            return Err(Error::new(ErrorKind::Inconsistent, &"lost: it is above `offered`"));
         }
         Ok(Self { lost, offered })
     }
@@ -66,7 +66,7 @@ impl ObservedLoss {
     /// `cluster` is zero, or `level` is not strictly between 0 and 1.
     pub fn if_clustered(&self, cluster: u64, level: f64) -> Result<ConfidenceInterval, Error> {
         if cluster == 0 {
-            return Err(Error::new(ErrorKind::Zero, "cluster"));
+            return Err(Error::new(ErrorKind::Zero, &"cluster"));
         }
         interval(level, |side: Side, risk: f64| {
             // Each count is rounded the way that weakens the evidence.

@@ -60,8 +60,8 @@ impl fmt::Display for ConfidenceInterval {
 
 /// At most `1 - level`: the share of samples that may mislead.
 fn risk_of(level: f64) -> Result<f64, Error> {
-    if error::positive(level, "level")? >= 1.0 {
-        return Err(Error::new(ErrorKind::OutOfRange, "level").rule("it must be below 1"));
+    if error::positive(level, &"level")? >= 1.0 {
+        return Err(Error::new(ErrorKind::OutOfRange, &"level: it must be below 1"));
     }
     Ok(sub_down(1.0, level))
 }

@@ -117,7 +117,7 @@ impl IndependenceTest {
         if is_valid {
             Ok(Self(state))
         } else {
-            Err(Error::new(ErrorKind::Inconsistent, "independence test"))
+            Err(Error::new(ErrorKind::Inconsistent, &"independence test"))
         }
     }
 }

@@ -106,11 +106,11 @@ impl<'m> Meter<'m> {
         window: Window,
         memory: &'m mut [Word],
     ) -> Result<Self, Error> {
-        window::check_axis(rates.iter().copied(), "rates")?;
-        window::check_axis(buffers.iter().copied(), "buffers")?;
+        window::check_axis(rates.iter().copied(), window::RATES)?;
+        window::check_axis(buffers.iter().copied(), window::BUFFERS)?;
         window.check()?;
         if memory.len() < Self::words_for_grid(rates.len(), buffers.len(), window) {
-            return Err(Error::new(ErrorKind::TooShort, "memory"));
+            return Err(Error::new(ErrorKind::TooShort, &"memory"));
         }
         for (word, point) in memory.iter_mut().zip(rates.iter().chain(buffers)) {
             *word = Word::from(*point);
@@ -200,7 +200,7 @@ impl<'m> Meter<'m> {
     /// Refuses `bytes` more if the window could not count them.
     pub(crate) const fn check_room(&self, bytes: u64) -> Result<(), Error> {
         if self.position.bytes.saturating_add(bytes) > MOST_WINDOW_BYTES {
-            Err(Error::new(ErrorKind::TooLarge, "bytes").rule("a window holds at most 2^63"))
+            Err(Error::new(ErrorKind::TooLarge, &"bytes: a window holds at most 2^63"))
         } else {
             Ok(())
         }

@@ -6,11 +6,11 @@
 use core::iter::Take;
 
 use super::{Cell, MOST_WINDOW_BYTES, Meter, Position, Window, frame_words, window};
-use crate::error::{Error, ErrorKind};
+use crate::error::{Cause, Error, ErrorKind};
 use crate::work::Word;
 
 const IMPOSSIBLE: Error =
-    Error::new(ErrorKind::Inconsistent, "window").rule("no traffic gives these counts");
+    Error::new(ErrorKind::Inconsistent, &"window: no traffic gives these counts");
 
 /// All of a meter but its memory.
 #[derive(Clone, Copy, Debug)]
@@ -84,8 +84,8 @@ pub(crate) struct SavedMeter<I> {
 
 impl<I: ExactSizeIterator<Item = u64> + Clone> SavedMeter<I> {
     pub(crate) fn check(mut numbers: I) -> Result<Self, Error> {
-        let rates: Take<I> = axis(&mut numbers, "rates")?;
-        let buffers: Take<I> = axis(&mut numbers, "buffers")?;
+        let rates: Take<I> = axis(&mut numbers, window::RATES)?;
+        let buffers: Take<I> = axis(&mut numbers, window::BUFFERS)?;
         let window: Window = Window::new(next(&mut numbers)?).with_panes(next(&mut numbers)?);
         window.check()?;
 
@@ -209,13 +209,13 @@ fn run<I: Iterator<Item = u64> + Clone>(numbers: &mut I, count: usize) -> Result
 
 fn axis<I: ExactSizeIterator<Item = u64> + Clone>(
     numbers: &mut I,
-    parameter: &'static str,
+    causes @ [parameter, _]: [Cause; 2],
 ) -> Result<Take<I>, Error> {
     let count: usize = next(numbers)?;
     let points: Take<I> = run(numbers, count)?;
     if points.clone().any(|point: u64| point > u32::MAX.into()) {
         return Err(Error::new(ErrorKind::TooLarge, parameter));
     }
-    window::check_axis(points.clone().map(|point: u64| point as u32), parameter)?;
+    window::check_axis(points.clone().map(|point: u64| point as u32), causes)?;
     Ok(points)
 }

@@ -1,6 +1,6 @@
 //! The shape of a meter: how long it remembers, and which links it imitates.
 
-use crate::error::{Error, ErrorKind};
+use crate::error::{Cause, Error, ErrorKind};
 
 /// How many recent slots a [`Meter`](super::Meter) speaks of.
 ///
@@ -44,9 +44,9 @@ impl Window {
 
     pub(super) const fn check(&self) -> Result<(), Error> {
         if self.slots == 0 {
-            Err(Error::new(ErrorKind::Zero, "window"))
+            Err(Error::new(ErrorKind::Zero, &"window"))
         } else if self.panes == 0 || self.panes > Self::MOST_PANES {
-            Err(Error::new(ErrorKind::OutOfRange, "panes").rule("it must be from 1 to 64"))
+            Err(Error::new(ErrorKind::OutOfRange, &"panes: it must be from 1 to 64"))
         } else {
             Ok(())
         }
@@ -56,15 +56,19 @@ impl Window {
 /// The most service rates, or buffers, that a meter imitates.
 const MOST_GRID_POINTS: usize = 256;
 
+/// How errors name each axis: as a rule, and when it is too long.
+pub(super) const RATES: [Cause; 2] = [&"rates", &"rates: at most 256 are allowed"];
+pub(super) const BUFFERS: [Cause; 2] = [&"buffers", &"buffers: at most 256 are allowed"];
+
 pub(super) fn check_axis(
     points: impl ExactSizeIterator<Item = u32> + Clone,
-    parameter: &'static str,
+    [parameter, too_many]: [Cause; 2],
 ) -> Result<(), Error> {
     if points.len() == 0 {
         return Err(Error::new(ErrorKind::Empty, parameter));
     }
     if points.len() > MOST_GRID_POINTS {
-        return Err(Error::new(ErrorKind::TooLarge, parameter).rule("at most 256 are allowed"));
+        return Err(Error::new(ErrorKind::TooLarge, too_many));
     }
     let descends: fn((u32, u32)) -> bool = |(earlier, later): (u32, u32)| earlier > later;
     match points.clone().zip(points.skip(1)).position(descends) {

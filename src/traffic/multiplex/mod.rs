@@ -55,7 +55,7 @@ impl<'a> Multiplex<'a> {
     /// There are no flows.
     pub fn new(flows: &'a [Distribution<'a>], workspace: &'a mut [Word]) -> Result<Self, Error> {
         if flows.is_empty() {
-            return Err(Error::new(ErrorKind::Empty, "flows"));
+            return Err(Error::new(ErrorKind::Empty, &"flows"));
         }
         Ok(Self { flows, workspace, adder: Adder::new(f64::INFINITY, false) })
     }
@@ -67,7 +67,7 @@ impl<'a> Multiplex<'a> {
     /// # Errors
     /// `bytes` is negative or not finite.
     pub fn with_ceiling(self, bytes: f64) -> Result<Self, Error> {
-        Ok(Self { adder: Adder::new(error::non_negative(bytes, "ceiling")?, false), ..self })
+        Ok(Self { adder: Adder::new(error::non_negative(bytes, &"ceiling")?, false), ..self })
     }
 
     /// Works for at most `budget`. It ends `Exhausted` if the workspace holds no grid.

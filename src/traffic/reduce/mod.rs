@@ -71,7 +71,7 @@ impl<'a> Reduction<'a> {
         workspace: &'a mut [Word],
     ) -> Result<Self, Error> {
         if bins == 0 {
-            return Err(Error::new(ErrorKind::Zero, "bins"));
+            return Err(Error::new(ErrorKind::Zero, &"bins"));
         }
         let rows =
             |side: Side| -> usize { traffic.table(Order::Strong, side).map_or(0, Table::len) };
@@ -105,7 +105,7 @@ impl<'a> Reduction<'a> {
     /// `classes` is zero.
     pub fn with_classes(mut self, classes: usize) -> Result<Self, Error> {
         if classes == 0 {
-            return Err(Error::new(ErrorKind::Zero, "classes"));
+            return Err(Error::new(ErrorKind::Zero, &"classes"));
         }
         self.fits |= classes <= self.sizes.values;
         self.sizes.values = self.sizes.values.min(classes);

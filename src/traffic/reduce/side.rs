@@ -48,7 +48,7 @@ pub(super) struct Reducer {
 }
 
 /// Stands for an index outside the workspace, which the sizes rule out.
-const NO_ROOM: Error = Error::new(ErrorKind::TooShort, "workspace");
+const NO_ROOM: Error = Error::new(ErrorKind::TooShort, &"workspace");
 
 impl Reducer {
     pub(super) const fn new(side: Side) -> Self {
@@ -156,9 +156,9 @@ impl Reducer {
         let score: f64 = scale * reward(*memory.values.get(point).ok_or(NO_ROOM)?) + 0.0;
         let next: f64 = *memory.steps.rewards.get(point + 1).ok_or(NO_ROOM)?;
         if !score.is_finite() {
-            Err(Error::new(ErrorKind::NotFinite, "reward"))
+            Err(Error::new(ErrorKind::NotFinite, &"reward"))
         } else if point + 1 < self.points && score > next {
-            Err(Error::new(ErrorKind::Unsorted, "reward").rule("it must not fall as bytes rise"))
+            Err(Error::new(ErrorKind::Unsorted, &"reward: it must not fall as bytes rise"))
         } else {
             Ok(score)
         }

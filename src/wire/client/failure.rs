@@ -5,7 +5,6 @@ use std::{fmt, io};
 
 use crate::error::{Error, ErrorKind};
 use crate::wire::codec::Reader;
-use crate::wire::fields::ERROR_KINDS;
 
 /// Why a [`Client`](super::Client) has no answer.
 #[derive(Debug)]
@@ -49,7 +48,7 @@ impl Fault {
         // The text may end up on a terminal.
         let printable = |text: &str| -> String { text.replace(char::is_control, "?") };
         Ok(Self {
-            kind: ERROR_KINDS.get(usize::from(kind)).copied(),
+            kind: ErrorKind::ALL.get(usize::from(kind)).copied(),
             parameter: printable(parameter),
             index: index.map(|index: u32| index as usize),
             rule: printable(rule),
@@ -79,7 +78,7 @@ impl From<Error> for Fault {
             kind: Some(error.kind()),
             parameter: error.parameter().to_string(),
             index: error.index(),
-            rule: error.broken_rule().to_string(),
+            rule: error.rule().to_string(),
         }
     }
 }

@@ -205,8 +205,10 @@ impl<L: Read + Write> Client<L> {
     /// Has the device run [`Server::restore`](super::Server::restore).
     pub fn restore(&mut self, image: &[u8]) -> Result<(), Failure> {
         if image.len() as u64 > self.transfer_bytes.max(CHUNK_BYTES as u64) {
-            let error: Error = Error::new(ErrorKind::TooLarge, "image")
-                .rule("it is longer than the device's transfer buffer");
+            let error: Error = Error::new(
+                ErrorKind::TooLarge,
+                &"image: it is longer than the device's transfer buffer",
+            );
             return Err(Failure::Fault(error.into()));
         }
         self.call(code::RESTORE, |writer: &mut Writer<'_>| writer.put(image), nothing)

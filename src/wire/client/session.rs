@@ -65,9 +65,10 @@ impl<L: Read + Write> Session<L> {
             }
         }
         if codec::checksum(&answer).to_le_bytes() != checksum {
-            return Err(Failure::Garbled(
-                Error::new(ErrorKind::Inconsistent, "transfer").rule("it changed while being read"),
-            ));
+            return Err(Failure::Garbled(Error::new(
+                ErrorKind::Inconsistent,
+                &"transfer: it changed while being read",
+            )));
         }
         Ok(answer)
     }
@@ -88,7 +89,7 @@ impl<L: Read + Write> Session<L> {
         let frame: &[u8] = writer
             .finish()
             .and_then(|message: &[u8]| frame::frame(message, &mut room))
-            .ok_or_else(|| Failure::Fault(Error::new(ErrorKind::TooLarge, "command").into()))?;
+            .ok_or_else(|| Failure::Fault(Error::new(ErrorKind::TooLarge, &"command").into()))?;
         for _ in 0..self.tries {
             self.line.write_all(frame).and_then(|()| self.line.flush()).map_err(Failure::Line)?;
             if let Some(reply) = self.await_reply()? {

@@ -8,7 +8,7 @@ use crate::wire::codec::{Field, List, Reader, Varint, Writer};
 use crate::wire::fields::reason_number;
 
 const IMPOSSIBLE: Error =
-    Error::new(ErrorKind::Inconsistent, "census").rule("no traffic gives these counts");
+    Error::new(ErrorKind::Inconsistent, &"census: no traffic gives these counts");
 
 /// The bins of a census widen as far as they need to.
 const MAX_WIDTH: u64 = 1 << 63;

@@ -181,7 +181,7 @@ impl Served for ServedHistogram<'_> {
         counted
             .and_then(|counted: u64| slots.iter().copied().try_fold(counted, u64::checked_add))
             .map(drop)
-            .ok_or(Error::new(ErrorKind::TooLarge, "bytes").rule("a window holds less than 2^64"))
+            .ok_or(Error::new(ErrorKind::TooLarge, &"bytes: a window holds less than 2^64"))
     }
 
     fn observe(&mut self, follows_gap: bool, slots: &[u64]) -> Result<(), Error> {

@@ -10,7 +10,7 @@ use crate::wire::image::{self, Downtime, Flows, Image};
 use crate::wire::terms::{Flow, Kind};
 use crate::work::Word;
 
-const TOO_LITTLE_MEMORY: Error = Error::new(ErrorKind::TooShort, "memory");
+const TOO_LITTLE_MEMORY: Error = Error::new(ErrorKind::TooShort, &"memory");
 
 impl LinkController<'_> {
     /// Writes the settings, the flows and the meter's window to the start of `room`, and returns

@@ -20,7 +20,7 @@ use crate::error::{Error, ErrorKind};
 use crate::work::Budget;
 
 pub(super) const UNCONFIGURED: Error =
-    Error::new(ErrorKind::Empty, "settings").rule("configure or restore the unit first");
+    Error::new(ErrorKind::Empty, &"settings: configure or restore the unit first");
 
 /// Saved state is read twice, so that a fault anywhere in it changes nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,7 +40,7 @@ pub(super) trait Served: Send {
 
     /// Whether the controller can take `slots` in full.
     fn check_slots(&mut self, _slots: &[u64]) -> Result<(), Error> {
-        Err(Error::new(ErrorKind::Inconsistent, "unit").rule("it takes no slots"))
+        Err(Error::new(ErrorKind::Inconsistent, &"unit: it takes no slots"))
     }
 
     /// Takes checked slots, after a gap if `follows_gap`.
@@ -90,6 +90,6 @@ pub(super) trait Served: Send {
     }
 
     fn histogram(&mut self, _writer: &mut Writer<'_>) -> Result<(), Error> {
-        Err(Error::new(ErrorKind::Inconsistent, "unit").rule("it keeps no histogram"))
+        Err(Error::new(ErrorKind::Inconsistent, &"unit: it keeps no histogram"))
     }
 }

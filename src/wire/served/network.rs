@@ -4,7 +4,7 @@ use super::{Pass, Served};
 use crate::admission::inquiry::{Inquiry, Site};
 use crate::admission::table::{Admitted, Table};
 use crate::admission::{Decision, Finding, FlowEntry, NetworkController, PoissonFlow, Target};
-use crate::error::{Error, ErrorKind};
+use crate::error::{Cause, Error, ErrorKind};
 use crate::network::{Network, Route};
 use crate::queue::Queue;
 use crate::wire::codec::{Field, List, Reader, Writer};
@@ -76,7 +76,7 @@ fn read_flows(
     rest.end()?;
     image::check_flows(&flows, entries, 0)?;
     if flows.clone().any(|entry: Admitted<PoissonFlow>| entry.flow.queue() >= queues) {
-        return Err(Error::new(ErrorKind::Unknown, "queue"));
+        return Err(Error::new(ErrorKind::Unknown, &"queue"));
     }
     Ok(flows)
 }
@@ -112,10 +112,9 @@ impl<T: Field + Copy, const N: usize> Staged<T, N> {
         Self { live: [unused; N], length: 0, draft: [unused; N], draft_length: 0 }
     }
 
-    fn stage(&mut self, items: List<'_, T>, parameter: &'static str) -> Result<&[T], Error> {
-        let draft: &mut [T] = self.draft.get_mut(..items.len()).ok_or(
-            Error::new(ErrorKind::TooLarge, parameter).rule("the device has room for fewer"),
-        )?;
+    fn stage(&mut self, items: List<'_, T>, too_many: Cause) -> Result<&[T], Error> {
+        let draft: &mut [T] =
+            self.draft.get_mut(..items.len()).ok_or(Error::new(ErrorKind::TooLarge, too_many))?;
         self.draft_length = items.len();
         draft.iter_mut().zip(items).for_each(|(place, item): (&mut T, T)| *place = item);
         Ok(draft)
@@ -187,9 +186,16 @@ impl<'a, const QUEUES: usize, const ROUTES: usize, const TARGETS: usize>
     /// Runs the constructor's checks on a draft, and returns the number of its queues.
     fn stage(&mut self, reader: &mut Reader<'_>) -> Result<usize, Error> {
         let settings: Settings<'_> = Settings::read(reader)?;
-        let queues: &[Queue] = self.queues.stage(settings.queues, "queues")?;
-        Network::new(queues, self.routes.stage(settings.routes, "routes")?)?;
-        Target::check_all(self.targets.stage(settings.targets, "targets")?, queues.len())?;
+        let queues: &[Queue] =
+            self.queues.stage(settings.queues, &"queues: the device has room for fewer")?;
+        Network::new(
+            queues,
+            self.routes.stage(settings.routes, &"routes: the device has room for fewer")?,
+        )?;
+        Target::check_all(
+            self.targets.stage(settings.targets, &"targets: the device has room for fewer")?,
+            queues.len(),
+        )?;
         Ok(queues.len())
     }
 

@@ -15,22 +15,21 @@ use core::{ptr, slice};
 
 pub(crate) use object::{Memory, Needs, Object, bytes_for, init};
 
+use qbound::{Error, ErrorKind};
+
 use crate::status::qbound_status::{
-    QBOUND_MISALIGNED, QBOUND_NULL, QBOUND_OK, QBOUND_OUT_OF_RANGE, QBOUND_OVERLAP,
-    QBOUND_TOO_LARGE,
+    QBOUND_MISALIGNED, QBOUND_NULL, QBOUND_OK, QBOUND_OVERLAP, QBOUND_TOO_LARGE,
 };
-use crate::status::{Fault, Reply, qbound_error, qbound_status};
+use crate::status::{Name, QBOUND_ALIGNMENT, Reply, qbound_error, qbound_status};
 
 /// The most regions that one function writes, beside its error: its objects and its results.
 const MOST_CLAIMS: usize = 3;
 
 /// Runs the body of an exported function, and reports its fault in `error` unless that is null.
+/// The body must check a pointer before it does anything, as that is where a bad `error` stops it.
 pub(crate) fn run(error: *mut qbound_error, body: impl FnOnce(&Call) -> Reply) -> qbound_status {
-    if !error.is_aligned() {
-        return QBOUND_MISALIGNED;
-    }
     let call: Call = Call::new(error);
-    body(&call).unwrap_or_else(|fault: Fault| call.report(&fault))
+    call.end(body(&call))
 }
 
 /// The addresses from `start` up to `end`.
@@ -53,12 +52,35 @@ enum Access {
     Claim,
 }
 
-/// A pointer was refused. The [`Call`] holds the reason, which keeps each `?` small in flash.
-pub(crate) struct Refused;
+/// The size and alignment of an item, and its [`Access`]. One number keeps each check small in flash.
+#[derive(Clone, Copy)]
+struct Shape(usize);
 
-impl From<Refused> for Fault {
-    fn from(Refused: Refused) -> Self {
-        Self::new(QBOUND_NULL, "")
+impl Shape {
+    const fn new(size: usize, align: usize, access: Access) -> Self {
+        Self(size << 3 | (align.trailing_zeros() as usize) << 1 | access as usize)
+    }
+
+    const fn of<T>(access: Access) -> Self {
+        const { assert!(align_of::<T>() <= QBOUND_ALIGNMENT) };
+        Self::new(size_of::<T>(), align_of::<T>(), access)
+    }
+
+    /// A byte of an object's memory.
+    const fn block(access: Access) -> Self {
+        Self::new(1, QBOUND_ALIGNMENT, access)
+    }
+
+    const fn size(self) -> usize {
+        self.0 >> 3
+    }
+
+    const fn align(self) -> usize {
+        1 << (self.0 >> 1 & 3)
+    }
+
+    const fn is_claimed(self) -> bool {
+        self.0 & 1 == Access::Claim as usize
     }
 }
 
@@ -70,29 +92,25 @@ pub(crate) struct Call {
     error: Cell<*mut qbound_error>,
     /// Unused entries are empty.
     claims: [Cell<Region>; MOST_CLAIMS],
-    refusal: Cell<Option<(qbound_status, &'static str)>>,
+    /// Unless QBOUND_OK, the reason for a failure that no [`ErrorKind`] tells.
+    refusal: Cell<qbound_status>,
 }
 
 impl Call {
     #[inline(never)]
     fn new(error: *mut qbound_error) -> Self {
-        Self { error: Cell::new(error), claims: Default::default(), refusal: Cell::new(None) }
+        Self { error: Cell::new(error), claims: Default::default(), refusal: Cell::new(QBOUND_OK) }
     }
 
     /// Borrows one input. C may have put any bits in it, so `T` must allow them all.
-    pub(crate) fn input<T>(&self, item: *const T, name: &'static str) -> Result<&T, Refused> {
-        self.check_items(item, 1, Access::Read, name)?;
+    pub(crate) fn input<T>(&self, item: *const T, name: Name) -> Result<&T, Error> {
+        self.check_one(item.addr(), name, Shape::of::<T>(Access::Read))?;
         // SAFETY: not null, aligned, readable by the header's rules, and apart from all we write.
         Ok(unsafe { &*item })
     }
 
     /// Borrows a list of inputs. An empty one may be null.
-    pub(crate) fn list<T>(
-        &self,
-        items: *const T,
-        count: usize,
-        name: &'static str,
-    ) -> Result<&[T], Refused> {
+    pub(crate) fn list<T>(&self, items: *const T, count: usize, name: Name) -> Result<&[T], Error> {
         if count == 0 {
             return Ok(&[]);
         }
@@ -102,23 +120,14 @@ impl Call {
     }
 
     /// Claims room for one result, without touching it yet.
-    pub(crate) fn output<T>(
-        &self,
-        room: *mut T,
-        name: &'static str,
-    ) -> Result<Output<'_, T>, Refused> {
-        self.check_items(room, 1, Access::Claim, name)?;
+    pub(crate) fn output<T>(&self, room: *mut T, name: Name) -> Result<Output<'_, T>, Error> {
+        self.check_one(room.addr(), name, Shape::of::<T>(Access::Claim))?;
         Ok(Output { room, call: PhantomData })
     }
 
     /// Claims bytes to write in. They are zeroed, since C need not have set them.
     #[allow(clippy::mut_from_ref, reason = "a second claim of the same bytes is refused")]
-    pub(crate) fn room(
-        &self,
-        first: *mut u8,
-        size: usize,
-        name: &'static str,
-    ) -> Result<&mut [u8], Refused> {
+    pub(crate) fn room(&self, first: *mut u8, size: usize, name: Name) -> Result<&mut [u8], Error> {
         self.check_items(first, size, Access::Claim, name)?;
         // SAFETY: not null, writable by the header's rules, claimed for this alone, and set here.
         unsafe {
@@ -133,13 +142,13 @@ impl Call {
         items: impl Iterator<Item = T>,
         room: *mut T,
         capacity: usize,
-        name: &'static str,
+        name: Name,
         count: *mut usize,
     ) -> Reply {
         if capacity != 0 {
             self.check_items(room, capacity, Access::Claim, name)?;
         }
-        let count: Output<'_, usize> = self.output(count, "count")?;
+        let count: Output<'_, usize> = self.output(count, &"count")?;
         let mut index: usize = 0;
         for item in items {
             if index < capacity {
@@ -155,27 +164,25 @@ impl Call {
         first: *const T,
         count: usize,
         access: Access,
-        name: &'static str,
-    ) -> Result<(), Refused> {
-        let size: usize = size_of::<T>().saturating_mul(count);
-        self.check(first.addr(), size, align_of::<T>(), access, name)
+        name: Name,
+    ) -> Result<(), Error> {
+        self.check(first.addr(), name, Shape::of::<T>(access), count)
+    }
+
+    #[inline(never)]
+    fn check_one(&self, start: usize, name: Name, shape: Shape) -> Result<(), Error> {
+        self.check(start, name, shape, 1)
     }
 
     /// The one test that every pointer passes.
     #[inline(never)]
-    fn check(
-        &self,
-        start: usize,
-        size: usize,
-        align: usize,
-        access: Access,
-        name: &'static str,
-    ) -> Result<(), Refused> {
+    fn check(&self, start: usize, name: Name, shape: Shape, count: usize) -> Result<(), Error> {
+        let size: usize = shape.size().saturating_mul(count);
         let region: Region = Region { start, end: start.saturating_add(size) };
         let is_unused = |claim: &&Cell<Region>| -> bool { claim.get().start == 0 };
         let status: qbound_status = if start == 0 {
             QBOUND_NULL
-        } else if start & (align - 1) != 0 {
+        } else if start & (shape.align() - 1) != 0 || !self.error.get().is_aligned() {
             QBOUND_MISALIGNED
         } else if region.end == usize::MAX || isize::try_from(size).is_err() {
             QBOUND_TOO_LARGE
@@ -183,7 +190,7 @@ impl Call {
             || self.claims.iter().any(|claim: &Cell<Region>| claim.get().meets(region))
         {
             QBOUND_OVERLAP
-        } else if access == Access::Read {
+        } else if !shape.is_claimed() {
             return Ok(());
         } else if let Some(claim) = self.claims.iter().find(is_unused) {
             claim.set(region);
@@ -205,18 +212,23 @@ impl Call {
         is_inside
     }
 
-    fn refuse(&self, status: qbound_status, name: &'static str) -> Refused {
-        self.refusal.set(Some((status, name)));
-        Refused
+    /// Fails the call with a status that only C has.
+    pub(crate) fn refuse(&self, status: qbound_status, name: Name) -> Error {
+        self.refusal.set(status);
+        Error::new(ErrorKind::OutOfRange, name)
     }
 
     #[inline(never)]
-    fn report(&self, fault: &Fault) -> qbound_status {
-        let (status, name): (qbound_status, &str) =
-            self.refusal.get().unwrap_or((fault.status, fault.parameter));
+    fn end(&self, reply: Reply) -> qbound_status {
         let room: *mut qbound_error = self.error.get();
+        let (status, error): (qbound_status, Error) = match (reply, self.refusal.get()) {
+            (Ok(status), _) => return status,
+            _ if !room.is_aligned() => return QBOUND_MISALIGNED,
+            (Err(error), QBOUND_OK) => (error.kind().into(), error),
+            (Err(error), refusal) => (refusal, error),
+        };
         if !room.is_null() {
-            Output { room, call: PhantomData }.write(qbound_error::new(status, name, fault.index));
+            Output { room, call: PhantomData }.write(qbound_error::new(status, error));
         }
         status
     }
@@ -241,19 +253,22 @@ impl<T> Output<'_, T> {
     }
 }
 
-/// A `repr(u32)` enumeration that C passes in. It arrives as a `MaybeUninit`, which the header shows
-/// as the plain type, because C can put any number in it.
+/// The number in a four-byte enumeration that C passes in. That arrives as a `MaybeUninit`, which
+/// the header shows as the plain type, because C can put any number in it.
+pub(crate) const fn number<T>(given: MaybeUninit<T>) -> u32 {
+    const { assert!(size_of::<T>() == size_of::<u32>()) };
+    // SAFETY: the sizes agree, and both C and `MaybeUninit::new` set all four bytes.
+    unsafe { given.as_ptr().cast::<u32>().read_unaligned() }
+}
+
+/// An enumeration that C passes in.
 pub(crate) trait Choice: Copy + 'static {
+    /// In the order of their numbers, which leave none out.
     const ALL: &[Self];
 
-    fn checked(given: MaybeUninit<Self>, name: &'static str) -> Result<Self, Fault> {
-        let number = |choice: MaybeUninit<Self>| -> u32 {
-            const { assert!(size_of::<Self>() == size_of::<u32>()) };
-            // SAFETY: the sizes agree, and both C and `MaybeUninit::new` set all four bytes.
-            unsafe { choice.as_ptr().cast::<u32>().read_unaligned() }
-        };
-        let is_given =
-            |choice: &Self| -> bool { number(MaybeUninit::new(*choice)) == number(given) };
-        Self::ALL.iter().copied().find(is_given).ok_or(Fault::new(QBOUND_OUT_OF_RANGE, name))
+    fn checked(given: MaybeUninit<Self>, name: Name) -> Result<Self, Error> {
+        let first: u32 = Self::ALL.first().copied().map(MaybeUninit::new).map_or(0, number);
+        let position: usize = number(given).wrapping_sub(first) as usize;
+        Self::ALL.get(position).copied().ok_or(Error::new(ErrorKind::OutOfRange, name))
     }
 }

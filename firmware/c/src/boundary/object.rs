@@ -3,24 +3,74 @@
 use core::ffi::c_void;
 use core::slice;
 
-use qbound::{Error, Word};
+use qbound::{Error, ErrorKind, Word};
 
-use super::{Access, Call, Output, Refused, run};
-use crate::status::qbound_status::{QBOUND_BAD_HANDLE, QBOUND_TOO_LARGE, QBOUND_TOO_SHORT};
-use crate::status::{Fault, QBOUND_ALIGNMENT, qbound_error, qbound_status};
+use super::{Access, Call, Output, Shape, run};
+use crate::status::qbound_status::QBOUND_BAD_HANDLE;
+use crate::status::{Name, QBOUND_ALIGNMENT, qbound_error, qbound_status};
+
+const TOO_SHORT: Error = Error::new(ErrorKind::TooShort, &"memory");
 
 /// What a handle stands for.
 pub(crate) trait Object: Sized + 'static {
     /// Tells this kind of object from every other.
     const KIND: [u8; 4];
     /// The name of its handle among a function's parameters.
-    const NAME: &str;
+    const NAME: Name;
     type Config;
 
     /// Checks every pointer in `config`, and adds up what `build` will take from its memory.
-    fn needs(config: &Self::Config, call: &Call) -> Result<Needs, Fault>;
+    fn needs(config: &Self::Config, call: &Call) -> Result<Needs, Error>;
 
-    fn build(config: &Self::Config, call: &Call, memory: &mut Memory) -> Result<Self, Fault>;
+    fn build(config: &Self::Config, call: &Call, memory: &mut Memory) -> Result<Self, Error>;
+}
+
+/// What a handle is checked against.
+struct Label {
+    kind: u32,
+    name: Name,
+}
+
+impl Label {
+    const fn of<T: Object>() -> Self {
+        Self { kind: u32::from_le_bytes(T::KIND), name: T::NAME }
+    }
+}
+
+/// An [`Object`] without its type, so that all kinds share one body for `_bytes` and `_init`.
+struct Recipe {
+    label: Label,
+    config: Shape,
+    /// Both take a checked config.
+    needs: unsafe fn(*const c_void, &Call) -> Result<Needs, Error>,
+    build: unsafe fn(*const c_void, &Call, &mut Memory) -> Result<(), Error>,
+}
+
+impl Recipe {
+    const fn of<T: Object>() -> Self {
+        Self {
+            label: Label::of::<T>(),
+            config: Shape::of::<T::Config>(Access::Read),
+            needs: |config: *const c_void, call: &Call| {
+                // SAFETY: as for `Call::input`, whose check the caller has made.
+                Ok(T::needs(unsafe { &*config.cast() }, call)?.and::<T>(1))
+            },
+            build: |config: *const c_void, call: &Call, memory: &mut Memory| {
+                let room: *mut T = memory.take(1)?;
+                // SAFETY: as above. `take` gave aligned room, apart from the object's lists.
+                unsafe { room.write(T::build(&*config.cast(), call, memory)?) };
+                Ok(())
+            },
+        }
+    }
+
+    /// Checks the config, and gives the size of the whole block.
+    fn bytes(&self, config: *const c_void, call: &Call) -> Result<usize, Error> {
+        call.check_one(config.addr(), &"config", self.config)?;
+        // SAFETY: just checked.
+        let Needs(bytes): Needs = unsafe { (self.needs)(config, call) }?.and::<Seal>(1);
+        isize::try_from(bytes).and(Ok(bytes)).or(Err(Error::new(ErrorKind::TooLarge, &"config")))
+    }
 }
 
 /// Marks memory as an object's. The address is part of it, so a copy is no object.
@@ -43,8 +93,8 @@ fn after_seal<T>(handle: *const T) -> *mut T {
     aligned(handle.cast::<Seal>().wrapping_add(1).cast_mut().cast())
 }
 
-fn mark<T: Object>(handle: *const T) -> usize {
-    handle.addr() ^ u32::from_le_bytes(T::KIND) as usize
+fn mark(seal: *const Seal, kind: u32) -> usize {
+    seal.addr() ^ kind as usize
 }
 
 /// A number of bytes. It saturates.
@@ -56,7 +106,7 @@ impl Needs {
 
     /// Adds a list of `count` items.
     pub(crate) const fn and<T>(self, count: usize) -> Self {
-        let most_padding: usize = align_of::<T>().saturating_sub(QBOUND_ALIGNMENT);
+        let most_padding: usize = const { align_of::<T>().saturating_sub(QBOUND_ALIGNMENT) };
         Self(self.0.saturating_add(most_padding)).and_items(size_of::<T>(), count)
     }
 
@@ -70,11 +120,6 @@ impl Needs {
         let units: usize = size.saturating_mul(count).div_ceil(QBOUND_ALIGNMENT);
         Self(self.0.saturating_add(units.saturating_mul(QBOUND_ALIGNMENT)))
     }
-
-    fn in_all<T: Object>(config: &T::Config, call: &Call) -> Result<usize, Fault> {
-        let Self(bytes): Self = T::needs(config, call)?.and::<Seal>(1).and::<T>(1);
-        isize::try_from(bytes).and(Ok(bytes)).or(Err(Fault::new(QBOUND_TOO_LARGE, "config")))
-    }
 }
 
 /// The part of an object's memory that has not been handed out. It is aligned and zeroed.
@@ -84,39 +129,27 @@ pub(crate) struct Memory {
 }
 
 impl Memory {
-    /// A list whose items `make` makes from their indices. It lasts as long as the object.
-    fn list<T>(
-        &mut self,
-        count: usize,
-        mut make: impl FnMut(usize, &mut Self) -> Result<T, Fault>,
-    ) -> Result<&'static mut [T], Fault> {
-        let first: *mut T = self.take(count)?;
-        for index in 0..count {
-            let item: T = make(index, self)?;
-            // SAFETY: `take` gave aligned room for `count` items, and gives it to nobody else.
-            unsafe { first.add(index).write(item) };
-        }
-        // SAFETY: all `count` items are now set, and C leaves an object's memory alone.
-        Ok(unsafe { slice::from_raw_parts_mut(first, count) })
-    }
-
     /// The items of `source`, each converted. A fault gets the index of its item.
     pub(crate) fn convert<S, T>(
         &mut self,
         source: &[S],
-        mut convert: impl FnMut(&S, &mut Self) -> Result<T, Fault>,
-    ) -> Result<&'static mut [T], Fault> {
-        self.list(source.len(), |index: usize, memory: &mut Self| {
-            convert(source.get(index).ok_or(TOO_SHORT)?, memory)
-                .map_err(|fault: Fault| fault.at(index))
-        })
+        mut convert: impl FnMut(&S, &mut Self) -> Result<T, Error>,
+    ) -> Result<&'static mut [T], Error> {
+        let first: *mut T = self.take(source.len())?;
+        for (index, item) in source.iter().enumerate() {
+            let item: T = convert(item, self).map_err(|error: Error| error.at(index))?;
+            // SAFETY: `take` gave aligned room for as many items, and gives it to nobody else.
+            unsafe { first.add(index).write(item) };
+        }
+        // SAFETY: all the items are now set, and C leaves an object's memory alone.
+        Ok(unsafe { slice::from_raw_parts_mut(first, source.len()) })
     }
 
     /// One large item. It is made out of line, so that no other frame has to hold it.
     #[inline(never)]
-    pub(crate) fn place<T>(&mut self, make: impl FnOnce() -> T) -> Result<&'static mut T, Fault> {
+    pub(crate) fn place<T>(&mut self, make: impl FnOnce() -> T) -> Result<&'static mut T, Error> {
         let room: *mut T = self.take(1)?;
-        // SAFETY: as for `list`, with a count of one.
+        // SAFETY: as for `convert`, with a count of one.
         unsafe {
             room.write(make());
             Ok(&mut *room)
@@ -127,36 +160,50 @@ impl Memory {
     pub(crate) fn try_place<T>(
         &mut self,
         make: impl FnOnce() -> Result<T, Error>,
-    ) -> Result<&'static mut T, Fault> {
-        self.place(make)?.as_mut().map_err(|error: &mut Error| Fault::from(*error))
+    ) -> Result<&'static mut T, Error> {
+        self.place(make)?.as_mut().map_err(|error: &mut Error| *error)
     }
 
-    pub(crate) fn copy<T: Copy>(&mut self, source: &[T]) -> Result<&'static mut [T], Fault> {
-        self.convert(source, |item: &T, _: &mut Self| Ok(*item))
+    pub(crate) fn copy<T: Copy>(&mut self, source: &[T]) -> Result<&'static mut [T], Error> {
+        let first: *mut T = self.take(source.len())?;
+        // SAFETY: as for `convert`. Nothing has been borrowed from the room, so `source` is apart.
+        unsafe {
+            first.copy_from_nonoverlapping(source.as_ptr(), source.len());
+            Ok(slice::from_raw_parts_mut(first, source.len()))
+        }
     }
 
     pub(crate) fn filled<T: Copy>(
         &mut self,
         count: usize,
         item: T,
-    ) -> Result<&'static mut [T], Fault> {
-        self.list(count, |_: usize, _: &mut Self| Ok(item))
+    ) -> Result<&'static mut [T], Error> {
+        let first: *mut T = self.take(count)?;
+        // SAFETY: as for `convert`.
+        unsafe {
+            (0..count).for_each(|index: usize| first.add(index).write(item));
+            Ok(slice::from_raw_parts_mut(first, count))
+        }
     }
 
-    pub(crate) fn words(&mut self, count: usize) -> Result<&'static mut [Word], Fault> {
-        self.filled(count, 0)
+    pub(crate) fn words(&mut self, count: usize) -> Result<&'static mut [Word], Error> {
+        let first: *mut Word = self.take(count)?;
+        // SAFETY: as for `convert`. The memory is zeroed, and zero is a word.
+        Ok(unsafe { slice::from_raw_parts_mut(first, count) })
     }
 
-    fn take<T>(&mut self, count: usize) -> Result<*mut T, Fault> {
-        let Needs(bytes): Needs = Needs::NOTHING.and::<T>(count);
+    fn take<T>(&mut self, count: usize) -> Result<*mut T, Error> {
+        self.cut(Needs::NOTHING.and::<T>(count)).map(aligned)
+    }
+
+    #[inline(never)]
+    fn cut(&mut self, Needs(bytes): Needs) -> Result<*mut u8, Error> {
         self.left = self.left.checked_sub(bytes).ok_or(TOO_SHORT)?;
-        let first: *mut T = aligned(self.next);
-        self.next = self.next.wrapping_add(bytes);
+        let first: *mut u8 = self.next;
+        self.next = first.wrapping_add(bytes);
         Ok(first)
     }
 }
-
-const TOO_SHORT: Fault = Fault::new(QBOUND_TOO_SHORT, "memory");
 
 /// The body of every `qbound_*_bytes`.
 pub(crate) fn bytes_for<T: Object>(
@@ -164,10 +211,17 @@ pub(crate) fn bytes_for<T: Object>(
     bytes: *mut usize,
     error: *mut qbound_error,
 ) -> qbound_status {
-    run(error, |call: &Call| {
-        let bytes: Output<'_, usize> = call.output(bytes, "bytes")?;
-        bytes.reply(Needs::in_all::<T>(call.input(config, "config")?, call)?)
-    })
+    measure(config.cast(), bytes, error, &const { Recipe::of::<T>() })
+}
+
+#[inline(never)]
+fn measure(
+    config: *const c_void,
+    bytes: *mut usize,
+    error: *mut qbound_error,
+    recipe: &Recipe,
+) -> qbound_status {
+    run(error, |call: &Call| call.output(bytes, &"bytes")?.reply(recipe.bytes(config, call)?))
 }
 
 /// The body of every `qbound_*_init`.
@@ -178,11 +232,22 @@ pub(crate) fn init<T: Object>(
     config: *const T::Config,
     error: *mut qbound_error,
 ) -> qbound_status {
+    make(handle.cast(), memory, size, config.cast(), error, &const { Recipe::of::<T>() })
+}
+
+#[inline(never)]
+fn make(
+    handle: *mut *mut Seal,
+    memory: *mut c_void,
+    size: usize,
+    config: *const c_void,
+    error: *mut qbound_error,
+    recipe: &Recipe,
+) -> qbound_status {
     run(error, |call: &Call| {
-        call.check(memory.addr(), size, QBOUND_ALIGNMENT, Access::Claim, "memory")?;
-        let handle: Output<'_, *mut T> = call.output(handle, T::NAME)?;
-        let config: &T::Config = call.input(config, "config")?;
-        let needed: usize = Needs::in_all::<T>(config, call)?;
+        call.check(memory.addr(), &"memory", Shape::block(Access::Claim), size)?;
+        let handle: Output<'_, *mut Seal> = call.output(handle, recipe.label.name)?;
+        let needed: usize = recipe.bytes(config, call)?;
         if size < needed {
             return Err(TOO_SHORT);
         }
@@ -190,56 +255,49 @@ pub(crate) fn init<T: Object>(
         // SAFETY: these bytes are claimed, and apart from every input.
         unsafe { memory.cast::<u8>().write_bytes(0, needed) };
         let mut rest: Memory = Memory { next: memory.cast(), left: needed };
-        let (seal, room): (*mut Seal, *mut T) = (rest.take(1)?, rest.take(1)?);
-        let object: T = T::build(config, call, &mut rest)?;
-        // SAFETY: `take` gave aligned room for both, apart from the lists that the object borrows.
+        let seal: *mut Seal = rest.take(1)?;
+        // SAFETY: `bytes` checked the config, and `take` gave aligned room for the seal.
         unsafe {
-            room.write(object);
-            seal.write(Seal { mark: mark(seal.cast::<T>()), size: needed });
+            (recipe.build)(config, call, &mut rest)?;
+            seal.write(Seal { mark: mark(seal, recipe.label.kind), size: needed });
         }
-        handle.reply(seal.cast::<T>())
+        handle.reply(seal)
     })
 }
 
 impl Call {
     /// The object behind a handle, to read.
-    pub(crate) fn object<T: Object>(&self, handle: *const T) -> Result<&T, Refused> {
+    pub(crate) fn object<T: Object>(&self, handle: *const T) -> Result<&T, Error> {
         self.view(handle, Access::Claim)
     }
 
     /// An object that is only one of the inputs. Results must be claimed before it.
-    pub(crate) fn input_object<T: Object>(&self, handle: *const T) -> Result<&T, Refused> {
+    pub(crate) fn input_object<T: Object>(&self, handle: *const T) -> Result<&T, Error> {
         self.view(handle, Access::Read)
     }
 
-    fn view<T: Object>(&self, handle: *const T, access: Access) -> Result<&T, Refused> {
-        self.unseal(handle.cast(), mark(handle), access, T::NAME)?;
+    fn view<T: Object>(&self, handle: *const T, access: Access) -> Result<&T, Error> {
+        self.unseal(handle.cast(), &const { Label::of::<T>() }, access)?;
         // SAFETY: the seal shows that `init` put a `T` there, apart from all we write.
         Ok(unsafe { &*after_seal(handle) })
     }
 
     /// The object behind a handle, to change.
     #[allow(clippy::mut_from_ref, reason = "a second claim of the same object is refused")]
-    pub(crate) fn object_mut<T: Object>(&self, handle: *mut T) -> Result<&mut T, Refused> {
-        self.unseal(handle.cast(), mark(handle), Access::Claim, T::NAME)?;
+    pub(crate) fn object_mut<T: Object>(&self, handle: *mut T) -> Result<&mut T, Error> {
+        self.unseal(handle.cast(), &const { Label::of::<T>() }, Access::Claim)?;
         // SAFETY: as for `view`; the claim keeps every other parameter out of it.
         Ok(unsafe { &mut *after_seal(handle) })
     }
 
     #[inline(never)]
-    fn unseal(
-        &self,
-        seal: *const Seal,
-        mark: usize,
-        access: Access,
-        name: &'static str,
-    ) -> Result<(), Refused> {
-        self.check(seal.addr(), size_of::<Seal>(), QBOUND_ALIGNMENT, Access::Read, name)?;
+    fn unseal(&self, seal: *const Seal, label: &Label, access: Access) -> Result<(), Error> {
+        self.check_one(seal.addr(), label.name, Shape::of::<Seal>(Access::Read))?;
         // SAFETY: just checked, and any bits will do for a seal.
         let found: Seal = unsafe { seal.read() };
-        if found.mark != mark {
-            return Err(self.refuse(QBOUND_BAD_HANDLE, name));
+        if found.mark != mark(seal, label.kind) {
+            return Err(self.refuse(QBOUND_BAD_HANDLE, label.name));
         }
-        self.check(seal.addr(), found.size, QBOUND_ALIGNMENT, access, name)
+        self.check(seal.addr(), label.name, Shape::block(access), found.size)
     }
 }
