@@ -118,12 +118,30 @@ fn a_flow_counts_until_a_whole_window_has_seen_it_and_a_gap_stops_admission() {
         };
         refused_for(link, 4, Reason::WarmingUp);
         assert!(link.request(1, &flow).unwrap().is_admitted());
-        refused_for(link, 8, Reason::Violated);
+        refused_for(link, 4, Reason::Violated);
+        refused_for(link, 4, Reason::Undecided);
         assert!(link.request(2, &flow).unwrap().is_admitted());
         link.observe_gap();
         refused_for(link, 4, Reason::Gap);
         assert_eq!(link.release(1), Ok(flow));
         assert_eq!(link.flows().map(|(id, _)| id).collect::<Vec<_>>(), [2]);
+    });
+}
+
+#[test]
+fn a_flow_that_the_window_saw_in_part_does_not_dilute_the_loss() {
+    let bursts = HistogramFlow::new(&[0.0, 10_000.0], &[9999.0, 1.0]).unwrap();
+    let truth = 1e-4 * 9940.0 / 41.0;
+    with_controller((100.0, 0.0), 4, 0.8 * truth, |link| {
+        (0..4).for_each(|_| link.observe(0).unwrap());
+        assert!(link.request(1, &steady(40.0)).unwrap().is_admitted());
+        for _ in 0..12 {
+            let decision = link.request(2, &bursts).unwrap();
+            let bound = decision.finding().bound();
+            assert!(!decision.is_admitted(), "{decision}");
+            assert!(bound.lo() <= truth * (1.0 + 1e-12) && bound.hi() < 1.01 * truth, "{bound}");
+            link.observe(40).unwrap();
+        }
     });
 }
 

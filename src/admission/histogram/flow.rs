@@ -6,7 +6,9 @@ use crate::traffic::{Distribution, Table};
 
 /// A flow whose bytes in each slot are drawn independently from a histogram of up to 16 values.
 ///
-/// Describe a finer histogram by its upper reduction, which never sends less.
+/// Keep the flow's mean: loss is a share of the bytes offered, so a histogram that overstates the
+/// flow can understate it. To fit a finer histogram, split each value between its two neighbours
+/// among the 16 with the mean kept, which can only raise the loss.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct HistogramFlow {
@@ -50,13 +52,16 @@ impl HistogramFlow {
     }
 
     pub(super) fn distribution(&self) -> Distribution<'_> {
-        Distribution::exactly(Table::trusted(
-            self.values(),
-            self.weights(),
-            self.total,
-            self.mean,
-            0,
-        ))
+        Distribution::exactly(self.table())
+    }
+
+    /// Anything from nothing up to this flow.
+    pub(super) fn any_part(&self) -> Distribution<'_> {
+        Distribution::between(Table::SILENT, Some(self.table()), Interval::NON_NEGATIVE)
+    }
+
+    fn table(&self) -> Table<'_> {
+        Table::trusted(self.values(), self.weights(), self.total, self.mean, 0)
     }
 }
 

@@ -83,7 +83,8 @@ impl Hearing {
             return Err(BUSY);
         }
         records.table.vacancy(id)?;
-        self.pending = Some(Admitted { id, slot: 0, flow: *flow });
+        // No window has seen it, however many pass before it is settled.
+        self.pending = Some(Admitted { id, slot: u64::MAX, flow: *flow });
         self.restart();
         Ok(())
     }
@@ -186,6 +187,9 @@ const fn adder_for(link: Link) -> Adder {
 }
 
 /// The parts of the traffic: the last whole window, and each flow that it did not see throughout.
+///
+/// The window holds an unknown part of a flow that began in it. Counting all of that flow again
+/// would swell the bytes offered, and so understate the loss.
 fn source<'a>(
     census: &'a Census,
     table: &'a Table<'_, HistogramFlow>,
@@ -201,5 +205,6 @@ fn source<'a>(
         .filter(|entry: &&Admitted<HistogramFlow>| !census.has_seen(entry.slot))
         .chain(pending)
         .nth(index)?;
-    Some(unseen.flow.distribution())
+    let is_partly_seen: bool = unseen.slot < census.generation;
+    Some(if is_partly_seen { unseen.flow.any_part() } else { unseen.flow.distribution() })
 }

@@ -25,7 +25,8 @@ use crate::work::{Budget, Word};
 ///
 /// **Why it holds:** that window and every flow that it did not see throughout are summed as by
 /// [`Multiplex`](crate::traffic::Multiplex), and the sum is bounded as by
-/// [`Independent`](crate::link::Independent).
+/// [`Independent`](crate::link::Independent). A flow that the window saw in part adds anything from
+/// nothing to its histogram.
 ///
 /// **Cost:** that of those two jobs, each in half of the workspace: a cell for every 128 bytes.
 ///

@@ -4,8 +4,8 @@ use crate::error::{Cause, Error, ErrorKind};
 
 /// How many recent slots a [`Meter`](super::Meter) speaks of.
 ///
-/// The window moves a pane at a time, so once it is whole it holds the slots asked for and up to
-/// one pane more.
+/// The window moves a pane at a time, and a pane is a whole number of slots. So once it is whole
+/// it holds the slots asked for, rounded up to a multiple of the panes, and up to one pane more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Window {

@@ -58,7 +58,7 @@ pub(super) fn read(
     let [filling, whole]: &mut [HistogramIn<_>; 2] = &mut census.histograms;
     let slots: [u64; 2] = [read_window(reader, filling, pass)?, read_window(reader, whole, pass)?];
     let is_possible: bool = match (missing, slots) {
-        (None, [filling, whole]) if window == 0 => filling == 0 && whole == 0,
+        (None, [filling, whole]) if window == 0 => filling == 0 && whole == 0 && generation == 0,
         (None, [_, whole]) => whole >= window.into(),
         (Some(reason), _) => window > 0 && matches!(reason, Reason::WarmingUp | Reason::Gap),
     };
