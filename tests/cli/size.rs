@@ -1,7 +1,7 @@
 //! `qbound size`, held to what `trace` and `check` say of its answers.
 
 use crate::check::EDGE_CORE;
-use crate::tool::on;
+use crate::tool::{brackets, ends, on};
 
 fn series() -> String {
     let mut random = fastrand::Rng::with_seed(9);
@@ -34,6 +34,24 @@ fn a_sized_link_meets_the_target_and_one_step_less_does_not() {
             assert!(status(32e4, buffer) == 0 && status(32e4, buffer - 10.0) != 0);
         }
     }
+}
+
+#[test]
+fn a_step_that_no_float_holds_gives_the_multiple_that_was_tried() {
+    for tenths in [3, 21, 42, 57] {
+        let loss = (1000.5 - f64::from(tenths)) / 1000.0;
+        let flags = format!("--slot 1s --buffer 0 --step 0.3B/s --max-loss {loss}");
+        let answer = on(&format!("size --json {flags}"), "100\n").json();
+        assert_eq!(answer["value"], f64::from(tenths * 8) / 10.0);
+        brackets(&answer["target"]["bound"], loss - 0.0005, 1e-15, 1.0 + 1e-12);
+    }
+}
+
+#[test]
+fn rounding_the_link_proves_nothing_impossible() {
+    // The link holds the slot exactly, and the floats below its sizes do not.
+    let run = on("size --json --slot 1s --rate 100.1B/s --buffer 0.9B --max-loss 0", "101\n");
+    assert_eq!((run.status, ends(&run.json()["target"]["bound"]).0), (3, 0.0), "{run:?}");
 }
 
 #[test]

@@ -147,10 +147,18 @@ const fn found((value, finding): (f64, Finding)) -> Outcome {
     Outcome::Found { value, finding }
 }
 
+/// The interval of `finding`, for a measure that rounding may have raised by `slack`.
+fn widened(finding: &Finding, slack: Interval) -> Interval {
+    let bound: Interval = finding.bound().interval();
+    Interval::new((bound - slack).lo().max(0.0), bound.hi()).unwrap_or(bound)
+}
+
 /// How a sizing ended, in the user's terms.
 struct Answer {
     find: Find,
     outcome: Option<Outcome>,
+    /// What rounding the input to floats may have added to the outcome's interval.
+    slack: Interval,
     was_stopped: bool,
     /// The value that was found, in `unit` and for people.
     value: Option<(f64, String)>,
@@ -174,7 +182,7 @@ impl Answer {
     /// The interval and the limit of the target that settled the matter.
     fn finding(&self) -> Option<(Interval, f64)> {
         self.outcome.map(|outcome: Outcome| {
-            (outcome.finding().bound().interval(), outcome.finding().target().limit())
+            (widened(&outcome.finding(), self.slack), outcome.finding().target().limit())
         })
     }
 

@@ -82,6 +82,7 @@ pub fn run(arguments: &Arguments, source: Source, name: String) -> Result<Verdic
     let answer: Answer = Answer {
         find,
         outcome,
+        slack: 0_u32.into(),
         was_stopped: ended.is_none(),
         value: value.map(|value: f64| {
             (

@@ -6,11 +6,10 @@ use num_traits::{One, Zero};
 use qbound::admission::sizing::{self, Dial, LinkSizing, Outcome};
 use qbound::link::{Independent, Link};
 use qbound::traffic::Distribution;
-use qbound::{Verdict, Word};
+use qbound::{Interval, Verdict, Word};
 use serde_json::json;
 
 use super::{Answer, Arguments, Find};
-use crate::commands;
 use crate::input::Source;
 use crate::link::{Assume, Port, Study};
 use crate::output::warn;
@@ -18,6 +17,7 @@ use crate::pace::STEP;
 use crate::plot;
 use crate::traffic::{PacketLoss, Packets, Trace};
 use crate::units::{self, enclose, exact, last_place, nearest};
+use crate::{commands, intervals};
 
 /// A rate is found to this many digits of the mean rate.
 const RATE_DIGITS: i32 = 4;
@@ -26,6 +26,8 @@ const RATE_DIGITS: i32 = 4;
 const BUFFER_DIGITS: i32 = 2;
 /// By default, buffers are tried up to so many slots of service, or up to the whole trace.
 const BUFFERED_SLOTS: f64 = 1e4;
+/// At least the relative error of a value of the dial.
+const DIAL_ERROR: f64 = 4.0 * f64::EPSILON;
 
 pub fn run(arguments: &Arguments, source: Source, name: String) -> Result<Verdict> {
     ensure!(arguments.queue.is_none(), "--queue is for models, not for traces");
@@ -75,6 +77,17 @@ pub fn run(arguments: &Arguments, source: Source, name: String) -> Result<Verdic
     let value: Option<BigRational> = outcome
         .and_then(|outcome: Outcome| outcome.value())
         .map(|value: f64| scale.safe_value(value));
+    // A byte more of service or of buffer saves at most a byte a slot.
+    let rounded_off: BigRational = study.per_slot(&given.rate) - exact(link.service())
+        + (study.amount(&given.buffer) - exact(link.buffer()))
+        + scale.error_at(value.as_ref().unwrap_or(&scale.most));
+    let slack: Interval = intervals::enclosing(&rounded_off)? / traffic.mean();
+    let outcome: Option<Outcome> = outcome.map(|outcome: Outcome| match outcome {
+        Outcome::Impossible(finding) if super::widened(&finding, slack).lo() <= limit => {
+            Outcome::Unproven(finding)
+        }
+        _ => outcome,
+    });
     let port: Port = match (find, value.clone()) {
         (Find::Buffer, Some(buffer)) => Port { buffer, ..given },
         (Find::Rate, value) => Port { rate: value.unwrap_or(scale.most.clone()), ..given },
@@ -100,6 +113,7 @@ pub fn run(arguments: &Arguments, source: Source, name: String) -> Result<Verdic
     let answer: Answer = Answer {
         find,
         outcome,
+        slack,
         was_stopped,
         value: value.map(|value: BigRational| {
             (nearest(&(&value * exact(if is_buffer { 1.0 } else { 8.0 }))), show(&value, 15))
@@ -187,11 +201,28 @@ impl Scale {
         Self { find, step, most, factor }
     }
 
-    /// Its step errs towards the ambitious, so that [`safe_value`](Self::safe_value) loses none.
+    /// Whether every value to try is a float.
+    fn is_exact(&self) -> bool {
+        let step: BigRational = &self.step * &self.factor;
+        exact(nearest(&step)) == step
+            && &self.most * &self.factor * step.denom() <= exact(2.0 / f64::EPSILON)
+    }
+
+    /// Its values err towards the ambitious, even once the library has rounded them, so that
+    /// [`safe_value`](Self::safe_value) gives the multiple that was tried.
     fn dial(&self) -> Result<Dial> {
         let (down, up): (f64, f64) = enclose(&(&self.step * &self.factor));
         let most: f64 = enclose(&(&self.most * &self.factor)).1;
-        self.find.dial(if self.find == Find::Headroom { up } else { down }, most)
+        match self.find {
+            _ if self.is_exact() => self.find.dial(down, most),
+            Find::Headroom => self.find.dial(up.next_up(), most * (1.0 + 2.0 * DIAL_ERROR)),
+            Find::Buffer | Find::Rate => self.find.dial(down.next_down(), most),
+        }
+    }
+
+    /// At least the gap between `value` and the value of the dial that stands for it.
+    fn error_at(&self, value: &BigRational) -> BigRational {
+        value * &self.factor * exact(if self.is_exact() { 0.0 } else { DIAL_ERROR })
     }
 
     /// The nearest multiple of the step on the safe side of a value of the dial.
