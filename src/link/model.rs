@@ -65,9 +65,9 @@ impl Link {
     pub fn any_order_loss(&self, traffic: &Distribution<'_>) -> Bound {
         let mut survey: Survey = Survey::new();
         while survey.advance(*self, traffic) {}
-        let held_back: Interval = traffic.slots().map_or(Interval::ZERO, |slots: u64| {
-            Interval::point(self.buffer) / Interval::from(slots)
-        });
+        let held_back: Interval = traffic
+            .slots()
+            .map_or(Interval::ZERO, |slots: Interval| Interval::point(self.buffer) / slots);
         let lost: Interval = survey.lost(held_back.hi());
         Bound::new(loss(lost, traffic.mean()), Assumption::AnyOrder)
     }

@@ -100,8 +100,8 @@ impl<'a> Distribution<'a> {
     }
 
     /// The number of slots, if the traffic was counted.
-    pub(crate) fn slots(&self) -> Option<u64> {
-        self.strong.lower.slots().filter(|_: &u64| self.exact)
+    pub(crate) fn slots(&self) -> Option<Interval> {
+        (self.exact && self.strong.lower.is_counted()).then_some(self.strong.lower.total())
     }
 
     /// Whether all four tables are one and the same.

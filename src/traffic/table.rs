@@ -117,10 +117,14 @@ impl<'a> Table<'a> {
         }
     }
 
+    /// Whether the weights are counts of slots.
+    pub(crate) const fn is_counted(&self) -> bool {
+        !matches!(self.rows, Rows::Weighted { .. })
+    }
+
     /// The number of slots, if the weights are counts of them and all their sums are exact.
     pub(crate) fn slots(&self) -> Option<u64> {
-        let is_counted: bool = !matches!(self.rows, Rows::Weighted { .. });
-        (is_counted && self.roundings == 0).then_some(self.total.lo() as u64)
+        (self.is_counted() && self.roundings == 0).then_some(self.total.lo() as u64)
     }
 
     /// The sum of the true weights.

@@ -102,6 +102,12 @@ fn extreme_sizes_end_and_agree_with_each_other() {
 }
 
 #[test]
+fn one_pass_of_any_length_may_end_in_the_buffer() {
+    let traffic = Distribution::from_counts(&[2], &[1 << 60]).unwrap();
+    assert_eq!(Link::new(1.0, 1e19).unwrap().any_order_loss(&traffic).lo(), 0.0);
+}
+
+#[test]
 fn bad_input_names_its_cause() {
     let cause = |error: qbound::Error| (error.kind(), error.parameter(), error.index());
     let link = |service, buffer| cause(Link::new(service, buffer).unwrap_err());

@@ -112,6 +112,16 @@ fn classes_of_equal_width_stand_at_their_extremes() {
 }
 
 #[test]
+fn values_closer_than_floats_are_reduced() {
+    let values = [(1 << 60) - 1, 1 << 60, (1 << 60) + 1];
+    let traffic = Distribution::from_counts(&values, &[1; 3]).unwrap();
+    let mut workspace = [0; Reduction::words(3, 2)];
+    let mut job = Reduction::new(&traffic, 2, &mut workspace).unwrap();
+    assert_eq!(job.step(Budget::UNLIMITED), Ok(Status::Reached));
+    assert!(job.distribution().share_above(values[1] as f64).unwrap().contains(1.0 / 3.0));
+}
+
+#[test]
 fn bad_rewards_and_sizes_are_refused() {
     let traffic = Distribution::from_counts(&[0, 1, 2], &[1; 3]).unwrap();
     let mut workspace = [0; Reduction::words(3, 2)];

@@ -123,18 +123,20 @@ impl Reducer {
         let Some(piece): Option<Piece> = table.piece(self.mirrored(row, table.len())) else {
             return Some(Stage::Load { row: row + 1, range, class: last_class });
         };
-        let value: f64 = if self.side == Side::Lower { piece.range.lo() } else { piece.range.hi() };
+        let last: Option<usize> = self.points.checked_sub(1);
+        let previous: Option<f64> = last.and_then(|last: usize| memory.values.get(last)).copied();
+        // Rounding outward can put close values out of order. The earlier then bounds both.
+        let value: f64 = match self.side {
+            Side::Lower => piece.range.lo().max(previous.unwrap_or(0.0)),
+            Side::Upper => piece.range.hi().min(previous.unwrap_or(f64::INFINITY)),
+        };
         let classes: usize = memory.values.len();
         let class: usize = if table.len() <= classes {
             row
         } else {
             (((value - range.lo()) / range.width() * classes as f64) as usize).min(classes - 1)
         };
-        let last: Option<usize> = self.points.checked_sub(1);
-        let is_repeat: bool = last
-            .and_then(|last: usize| memory.values.get(last))
-            .is_some_and(|&it: &f64| it == value);
-        if last_class == Some(class) || is_repeat {
+        if last_class == Some(class) || previous == Some(value) {
             *memory.weights.get_mut(last?)? += piece.weight;
         } else {
             *memory.values.get_mut(self.points)? = value;
