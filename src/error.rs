@@ -101,6 +101,7 @@ impl Error {
     /// Points at one item of a list. For the C binding only.
     #[doc(hidden)]
     #[must_use]
+    #[cfg_attr(target_os = "none", inline(never))]
     pub const fn at(self, index: usize) -> Self {
         let place: usize = if index < usize::MAX >> Self::KIND_BITS { index + 1 } else { 0 };
         Self { code: place << Self::KIND_BITS | self.code & Self::KIND_MASK, ..self }
@@ -180,30 +181,51 @@ impl defmt::Format for Error {
 impl core::error::Error for Error {}
 
 /// Accepts a finite `value >= 0`, and turns `-0.0` into `0.0`.
+#[inline(always)]
 pub(crate) const fn non_negative(value: f64, parameter: Cause) -> Result<f64, Error> {
-    if !value.is_finite() {
-        Err(Error::new(ErrorKind::NotFinite, parameter))
-    } else if value < 0.0 {
-        Err(Error::new(ErrorKind::Negative, parameter))
-    } else {
-        Ok(value.abs())
-    }
+    accept(value, parameter, Allowed::NonNegative)
 }
 
 /// Accepts a finite `value > 0`.
+#[inline(always)]
 pub(crate) const fn positive(value: f64, parameter: Cause) -> Result<f64, Error> {
-    match non_negative(value, parameter) {
-        Ok(0.0) => Err(Error::new(ErrorKind::Zero, parameter)),
-        checked => checked,
-    }
+    accept(value, parameter, Allowed::Positive)
 }
 
 /// Accepts `0 <= value <= 1`.
+#[inline(always)]
 pub(crate) const fn probability(value: f64, parameter: Cause) -> Result<f64, Error> {
-    match non_negative(value, parameter) {
-        Ok(value) if value > 1.0 => Err(Error { cause: parameter, code: Error::ABOVE_ONE }),
-        checked => checked,
+    accept(value, parameter, Allowed::Probability)
+}
+
+#[derive(Clone, Copy)]
+enum Allowed {
+    NonNegative,
+    Positive,
+    Probability,
+}
+
+#[inline(always)]
+const fn accept(value: f64, parameter: Cause, allowed: Allowed) -> Result<f64, Error> {
+    match objection(value.to_bits(), parameter, allowed) {
+        None => Ok(value.abs()),
+        Some(error) => Err(error),
     }
+}
+
+/// Comparing bits spares the chip its library calls.
+#[cfg_attr(target_os = "none", inline(never))]
+#[cfg_attr(not(target_os = "none"), inline)]
+const fn objection(bits: u64, cause: Cause, allowed: Allowed) -> Option<Error> {
+    let size: u64 = bits & u64::MAX >> 1;
+    let code: usize = match allowed {
+        _ if size >= f64::INFINITY.to_bits() => ErrorKind::NotFinite as usize,
+        _ if size != 0 && size != bits => ErrorKind::Negative as usize,
+        Allowed::Positive if size == 0 => ErrorKind::Zero as usize,
+        Allowed::Probability if size > 1.0_f64.to_bits() => Error::ABOVE_ONE,
+        _ => return None,
+    };
+    Some(Error { cause, code })
 }
 
 /// Accepts a transition of a chain with `states` states, and tells whether it moves the chain.

@@ -72,6 +72,7 @@ impl Budget {
     pub const UNLIMITED: Self = Self(u64::MAX);
 
     /// A budget of `units`. Zero counts as [`Budget::SMALLEST`].
+    #[cfg_attr(target_os = "none", inline(never))]
     pub const fn new(units: u64) -> Self {
         if units == 0 { Self::SMALLEST } else { Self(units) }
     }
@@ -84,6 +85,7 @@ impl Budget {
         self.0
     }
 
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) const fn spend(&mut self, units: u64) {
         self.0 = self.0.saturating_sub(units);
     }

@@ -29,14 +29,25 @@ impl Finding {
     }
 
     /// How the interval stands against the target.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub const fn verdict(&self) -> Verdict {
         self.bound.verdict(self.target.limit())
     }
 
-    /// Of two findings that are met, the one with less of its limit to spare.
-    pub(super) fn closer(self, other: Self) -> Self {
-        let ours: f64 = self.bound.hi() * other.target.limit();
-        if other.bound.hi() * self.target.limit() > ours { other } else { self }
+    /// Of the findings for a list of targets, keeps in `worst` the first that is not met, or else
+    /// the one with least of its limit to spare. Gives the verdict on this one.
+    #[inline(never)]
+    pub(super) fn rank(&self, worst: &mut Option<Self>) -> Verdict {
+        let verdict: Verdict = self.verdict();
+        let outranks = |other: &Self| -> bool {
+            let (ours, theirs): (f64, f64) =
+                (self.bound.hi() * other.target.limit(), other.bound.hi() * self.target.limit());
+            other.verdict() == Verdict::Met && (verdict != Verdict::Met || ours > theirs)
+        };
+        if worst.as_ref().is_none_or(outranks) {
+            *worst = Some(*self);
+        }
+        verdict
     }
 }
 
@@ -120,6 +131,7 @@ pub enum Decision {
 
 impl Decision {
     /// The one place that admits: on `Met`, and on nothing else.
+    #[inline(never)]
     pub(crate) const fn on(finding: Finding) -> Self {
         match finding.verdict() {
             Verdict::Met => Self::Admitted(finding),

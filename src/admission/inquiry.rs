@@ -32,7 +32,9 @@ pub(crate) struct Inquiry {
 }
 
 impl Inquiry {
-    pub(crate) const NEW: Self = Self { pending: None, review: Review::NEW };
+    pub(crate) const fn new() -> Self {
+        Self { pending: None, review: Review::new() }
+    }
 
     pub(crate) fn begin(
         &mut self,
@@ -54,19 +56,19 @@ impl Inquiry {
 
     pub(crate) fn step(&mut self, site: &mut Site<'_>, budget: &mut Budget) -> Option<Decision> {
         self.pending?;
-        let finding: Finding = self.review(site, budget)?;
-        self.settle(site, Decision::on(finding))
+        let decision: Decision = Decision::on(*self.review(site, budget)?);
+        self.settle(site, decision.is_admitted()).and(Some(decision))
     }
 
     /// Checks the network as it stands, with the flow of an open request.
-    pub(crate) fn review(&mut self, site: &mut Site<'_>, budget: &mut Budget) -> Option<Finding> {
+    pub(crate) fn review(&mut self, site: &mut Site<'_>, budget: &mut Budget) -> Option<&Finding> {
         let network: Network<'_> = Network::trusted(site.queues, site.routes);
-        self.review.step(network, site.targets.iter(), site.workspace, budget)
+        self.review.step(network, site.targets, &|_: &Target| true, site.workspace, budget)
     }
 
     pub(crate) fn give_up(&mut self, site: &mut Site<'_>) -> Option<Decision> {
         let finding: Finding = self.review.so_far(site.targets)?;
-        self.settle(site, Decision::refused(Reason::Undecided, finding))
+        self.settle(site, false).and(Some(Decision::refused(Reason::Undecided, finding)))
     }
 
     pub(crate) fn pending(&self) -> Option<(u32, PoissonFlow)> {
@@ -88,15 +90,15 @@ impl Inquiry {
         }
     }
 
-    fn settle(&mut self, site: &mut Site<'_>, decision: Decision) -> Option<Decision> {
+    fn settle(&mut self, site: &mut Site<'_>, is_admitted: bool) -> Option<()> {
         let pending: Admitted<PoissonFlow> = self.pending.take()?;
-        if decision.is_admitted() {
+        if is_admitted {
             // Room was there at the start, and only releases can come between.
             site.table.insert(pending).ok()?;
         } else {
             self.recount(site, pending.flow.queue());
         }
-        Some(decision)
+        Some(())
     }
 
     /// Sums a queue's flows afresh. That changes the network, so what was proven is forgotten.

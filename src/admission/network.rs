@@ -91,7 +91,7 @@ impl<'a> NetworkController<'a> {
         queues.iter_mut().for_each(|queue: &mut Queue| queue.set_flows(Interval::ZERO));
         Ok(Self {
             site: Site { queues, routes, targets, table: Table::new(flows), workspace },
-            inquiry: Inquiry::NEW,
+            inquiry: Inquiry::new(),
         })
     }
 
@@ -114,11 +114,13 @@ impl<'a> NetworkController<'a> {
     }
 
     /// Works on the open request for about `budget`. `None` until it is settled, or if none is open.
+    #[inline(never)]
     pub fn step(&mut self, mut budget: Budget) -> Option<Decision> {
         self.inquiry.step(&mut self.site, &mut budget)
     }
 
     /// Refuses the open request, as undecided, with what was proven so far.
+    #[inline(never)]
     pub fn give_up(&mut self) -> Option<Decision> {
         self.inquiry.give_up(&mut self.site)
     }

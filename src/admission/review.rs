@@ -13,46 +13,49 @@ pub(super) struct Review {
     /// The position of the target in hand.
     position: usize,
     is_asked: bool,
-    closest: Option<Finding>,
+    /// The finding that outranks the others so far.
+    worst: Option<Finding>,
 }
 
 impl Review {
-    pub(super) const NEW: Self =
-        Self { refiner: Refiner::new(Goal::TIGHTEST), position: 0, is_asked: false, closest: None };
+    #[inline(never)]
+    pub(super) const fn new() -> Self {
+        Self { refiner: Refiner::new(Goal::TIGHTEST), position: 0, is_asked: false, worst: None }
+    }
 
     /// Starts again in place: a review is too large to build on a small stack.
     pub(super) const fn restart(&mut self) {
-        *self = Self::NEW;
+        self.refiner.restart();
+        (self.position, self.is_asked, self.worst) = (0, false, None);
     }
 
-    /// Ends with the first target that is not met, or else the one with least to spare.
-    pub(super) fn step<'t>(
+    /// Ends with the first wanted target that is not met, or else the one with least to spare.
+    pub(super) fn step(
         &mut self,
         network: Network<'_>,
-        targets: impl Iterator<Item = &'t Target>,
+        targets: &[Target],
+        is_wanted: &dyn Fn(&Target) -> bool,
         workspace: &mut [Word],
         budget: &mut Budget,
-    ) -> Option<Finding> {
-        for target in targets.skip(self.position) {
-            if !self.is_asked {
-                self.refiner.ask(target.goal());
-                self.is_asked = true;
+    ) -> Option<&Finding> {
+        while let Some(target) = targets.get(self.position) {
+            if is_wanted(target) {
+                if !core::mem::replace(&mut self.is_asked, true) {
+                    self.refiner.ask(target.goal());
+                }
+                let mut path: [usize; Target::MAX_PATH] = [0; Target::MAX_PATH];
+                let question: Question<'_> = target.question(&mut path);
+                if self.refiner.step(network, question, workspace, budget).is_running() {
+                    return None;
+                }
+                if Finding::new(*target, self.refiner.bound()).rank(&mut self.worst) != Verdict::Met
+                {
+                    break;
+                }
             }
-            let mut path: [usize; Target::MAX_PATH] = [0; Target::MAX_PATH];
-            let question: Question<'_> = target.question(&mut path);
-            if self.refiner.step(network, question, workspace, budget).is_running() {
-                return None;
-            }
-            let finding: Finding = Finding::new(*target, self.refiner.bound());
-            if finding.verdict() != Verdict::Met {
-                return Some(finding);
-            }
-            self.closest =
-                Some(self.closest.map_or(finding, |closest: Finding| closest.closer(finding)));
-            self.position += 1;
-            self.is_asked = false;
+            (self.position, self.is_asked) = (self.position + 1, false);
         }
-        self.closest
+        self.worst.as_ref()
     }
 
     /// What is known so far of the target in hand.

@@ -62,8 +62,14 @@ impl Target {
         Self::new(path, Measure::Delay, error::non_negative(limit, &"limit")?)
     }
 
+    #[inline(always)]
     pub(crate) fn link_loss(max_loss: f64) -> Result<Self, Error> {
-        Self::new(&[], Measure::Loss, error::probability(max_loss, &"max_loss")?)
+        Ok(Self {
+            limit: error::probability(max_loss, &"max_loss")?,
+            measure: Measure::Loss,
+            hops: 0,
+            queues: [0; Self::MAX_PATH],
+        })
     }
 
     fn new(path: &[usize], measure: Measure, limit: f64) -> Result<Self, Error> {
@@ -117,7 +123,7 @@ impl Target {
             return Err(Error::new(ErrorKind::Empty, &"targets"));
         }
         for (index, target) in targets.iter().enumerate() {
-            if target.queues().max().is_none_or(|last: usize| last >= queues) {
+            if target.hops == 0 || target.queues().any(|queue: usize| queue >= queues) {
                 return Err(Error::new(ErrorKind::Unknown, &"targets").at(index));
             }
         }

@@ -117,6 +117,7 @@ impl Interval {
     }
 
     /// The smallest interval that holds both.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) const fn hull(self, other: Self) -> Self {
         Self { lo: self.lo.min(other.lo), hi: self.hi.max(other.hi) }
     }
@@ -124,17 +125,20 @@ impl Interval {
     /// Combines two proofs about one value.
     ///
     /// They can be disjoint only if a premise was false. Neither is then trusted over the other.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) const fn intersect(self, other: Self) -> Self {
         let (lo, hi): (f64, f64) = (self.lo.max(other.lo), self.hi.min(other.hi));
         if lo <= hi { Self { lo, hi } } else { self.hull(other) }
     }
 
     /// Holds `min(x, y)` for all `x` in `self` and `y` in `other`.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) const fn min(self, other: Self) -> Self {
         Self { lo: self.lo.min(other.lo), hi: self.hi.min(other.hi) }
     }
 
     /// Holds `max(x, y)` for all `x` in `self` and `y` in `other`.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) const fn max(self, other: Self) -> Self {
         Self { lo: self.lo.max(other.lo), hi: self.hi.max(other.hi) }
     }

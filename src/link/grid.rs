@@ -50,6 +50,7 @@ impl Grid {
     }
 
     /// Bounds on the tail of the backlog before the first cell, and after the last.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(super) const fn edges(&self, side: Side) -> (f64, f64) {
         match (self.window, side) {
             (Window::Bottom(above), Side::Upper) => (1.0, above),

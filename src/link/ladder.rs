@@ -165,6 +165,8 @@ fn growth(wish: &Wish) -> f64 {
     const MARGIN: f64 = 1.2;
     let Some(precision) = wish.goal.wanted_precision() else { return 3.0 };
     let excess: f64 = wish.known.width() / (wish.known.lo() * precision);
-    let needed: f64 = if wish.order == Order::Convex { libm::sqrt(excess) } else { excess };
+    // Newton's method. It errs upward, and by under 1% for roots from 1 to 3, which are all that count.
+    let root = || -> f64 { (0..3).fold(2.0, |root: f64, _: u8| 0.5 * (root + excess / root)) };
+    let needed: f64 = if wish.order == Order::Convex { root() } else { excess };
     if needed < 3.0 { (MARGIN * needed).max(1.5) } else { 4.0 }
 }

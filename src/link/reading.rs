@@ -90,6 +90,7 @@ impl Reading {
 pub(super) struct Scale(f64);
 
 impl Scale {
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(super) fn of(table: &Table<'_>) -> Self {
         const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
         const TWICE_THE_BIAS: u64 = 2046;

@@ -49,6 +49,7 @@ impl Format {
         }
     }
 
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(super) fn set(self, vector: &mut [Word], index: usize, value: f64) -> Option<()> {
         match self {
             Self::Single => {

@@ -32,6 +32,7 @@ impl<'a> Network<'a> {
     }
 
     /// Enough scratch for any network of this many queues.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub const fn most_scratch_words(queues: usize) -> usize {
         table_words(queues).saturating_add(queues.saturating_mul(queues))
     }

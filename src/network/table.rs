@@ -111,6 +111,7 @@ pub(super) fn new_row(outline: &Outline) -> Row {
 }
 
 /// The words that the rows of `queues` queues take.
+#[cfg_attr(target_os = "none", inline(never))]
 pub(super) const fn table_words(queues: usize) -> usize {
     queues.saturating_mul(COLUMNS)
 }

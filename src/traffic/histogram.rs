@@ -160,6 +160,13 @@ impl<S: AsRef<[Bin]>> HistogramIn<S> {
         Ok(Self { bins, total, peak, shift, most_shift })
     }
 
+    /// The same histogram in `bins`, which hold a copy of its own. For the C binding only.
+    #[doc(hidden)]
+    pub const fn with_copied_bins<T>(&self, bins: T) -> HistogramIn<T> {
+        let Self { total, peak, shift, most_shift, .. }: Self = *self;
+        HistogramIn { bins, total, peak, shift, most_shift }
+    }
+
     /// The bins, from the smallest slots to the largest.
     pub fn bins(&self) -> &[Bin] {
         self.bins.as_ref()

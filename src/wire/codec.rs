@@ -2,6 +2,8 @@
 
 use core::marker::PhantomData;
 
+use crc::{Crc, NoTable};
+use postcard::ser_flavors::Flavor;
 use serde::ser::SerializeTuple;
 use serde::{Deserialize, Serialize, Serializer};
 
@@ -22,17 +24,20 @@ pub(super) struct Varint<T>(pub(super) T);
 
 impl<T: Copy + Into<u64>> Serialize for Varint<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        const CONTINUES: u8 = 0x80;
-        // Postcard writes no length for a tuple.
-        let mut bytes: S::SerializeTuple = serializer.serialize_tuple(0)?;
-        let mut rest: u64 = self.0.into();
-        while rest >= CONTINUES.into() {
-            bytes.serialize_element(&(rest as u8 | CONTINUES))?;
-            rest >>= CONTINUES.ilog2();
-        }
-        bytes.serialize_element(&(rest as u8))?;
-        bytes.end()
+        serialize_varint(self.0.into(), serializer)
     }
+}
+
+fn serialize_varint<S: Serializer>(mut rest: u64, serializer: S) -> Result<S::Ok, S::Error> {
+    const CONTINUES: u8 = 0x80;
+    // Postcard writes no length for a tuple.
+    let mut bytes: S::SerializeTuple = serializer.serialize_tuple(0)?;
+    while rest >= CONTINUES.into() {
+        bytes.serialize_element(&(rest as u8 | CONTINUES))?;
+        rest >>= CONTINUES.ilog2();
+    }
+    bytes.serialize_element(&(rest as u8))?;
+    bytes.end()
 }
 
 impl Field for u64 {
@@ -49,18 +54,44 @@ impl Field for u64 {
 #[derive(Debug)]
 pub(super) struct Writer<'a> {
     room: &'a mut [u8],
-    /// `None` once something did not fit.
+    /// If given, values are compared with these bytes in place of being written.
+    expected: Option<&'a [u8]>,
+    /// `None` once something did not fit, or did not match.
     length: Option<usize>,
+}
+
+impl Flavor for &mut Writer<'_> {
+    type Output = ();
+
+    fn try_push(&mut self, byte: u8) -> postcard::Result<()> {
+        self.push(byte);
+        Ok(())
+    }
+
+    fn finalize(self) -> postcard::Result<()> {
+        Ok(())
+    }
 }
 
 impl<'a> Writer<'a> {
     pub(super) const fn new(room: &'a mut [u8]) -> Self {
-        Self { room, length: Some(0) }
+        Self { room, expected: None, length: Some(0) }
     }
 
     pub(super) fn put<T: Serialize + ?Sized>(&mut self, value: &T) {
+        if postcard::serialize_with_flavor(value, &mut *self).is_err() {
+            self.fail();
+        }
+    }
+
+    #[inline(never)]
+    fn push(&mut self, byte: u8) {
         self.length = self.length.and_then(|length: usize| {
-            Some(length + postcard::to_slice(value, self.room.get_mut(length..)?).ok()?.len())
+            match self.expected {
+                Some(expected) => (*expected.get(length)? == byte).then_some(())?,
+                None => *self.room.get_mut(length)? = byte,
+            }
+            Some(length + 1)
         });
     }
 
@@ -111,7 +142,8 @@ impl<'a> Writer<'a> {
 
 /// The CRC-32 of Ethernet and zlib.
 pub(super) fn checksum(bytes: &[u8]) -> u32 {
-    static CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
+    // A table would take a kilobyte of flash, to save microseconds a frame.
+    const CRC: Crc<u32, NoTable> = Crc::<u32, NoTable>::new(&crc::CRC_32_ISO_HDLC);
     CRC.checksum(bytes)
 }
 
@@ -150,6 +182,15 @@ impl<'a> Reader<'a> {
             T::read(self).map_err(|error: Error| error.at(index))?;
         }
         Ok(list)
+    }
+
+    /// Passes over what `write` would write, if that comes next.
+    pub(super) fn skip(&mut self, write: impl FnOnce(&mut Writer<'_>)) -> Option<()> {
+        let mut writer: Writer<'_> =
+            Writer { room: &mut [], expected: Some(self.0), length: Some(0) };
+        write(&mut writer);
+        self.0 = self.0.get(writer.length?..)?;
+        Some(())
     }
 
     /// What [`Writer::put_sized`] wrote.

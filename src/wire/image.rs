@@ -63,6 +63,17 @@ pub(super) fn save(room: &mut [u8], fill: impl FnOnce(&mut Writer<'_>)) -> Resul
     writer.finish().ok_or(Error::new(ErrorKind::TooShort, &"room"))
 }
 
+/// The image of one controller, which [`Image::only`] reads.
+#[inline(never)]
+pub(super) fn save_only<'r>(
+    room: &'r mut [u8],
+    kind: Kind,
+    next_slot: u64,
+    state: &dyn Fn(&mut Writer<'_>),
+) -> Result<&'r [u8], Error> {
+    save(room, |writer: &mut Writer<'_>| put_record(writer, (0, kind, next_slot), state))
+}
+
 /// An intact image, read a record at a time.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Image<'a> {

@@ -7,7 +7,8 @@ use qbound::queue::Measure;
 use qbound::{Assumption, Bound, Error, ErrorKind, Goal, Verdict};
 
 use self::{qbound_assumption::*, qbound_measure::*, qbound_reason::*, qbound_verdict::*};
-use crate::boundary::Choice;
+use crate::boundary::{Choice, Output};
+use crate::status::Reply;
 
 /// What must be true of the traffic for a bound to hold.
 #[derive(Clone, Copy)]
@@ -136,11 +137,11 @@ pub struct qbound_goal {
 
 impl qbound_goal {
     pub(crate) fn checked(&self) -> Result<Goal, Error> {
-        Ok(match (self.limit, self.precision) {
-            (0.0, precision) => Goal::precision(precision)?,
-            (limit, 0.0) => Goal::verdict(limit)?,
-            (limit, precision) => Goal::verdict(limit)?.and_precision(precision)?,
-        })
+        let goal: Goal = match self.limit {
+            0.0 => Goal::TIGHTEST,
+            limit => Goal::verdict(limit)?,
+        };
+        if self.precision == 0.0 { Ok(goal) } else { goal.and_precision(self.precision) }
     }
 }
 
@@ -194,8 +195,9 @@ pub struct qbound_decision {
     pub finding: qbound_finding,
 }
 
-impl qbound_decision {
-    pub(crate) fn new(decision: &Decision, targets: &[Target]) -> Self {
+impl Output<'_, qbound_decision> {
+    #[inline(never)]
+    pub(crate) fn tell(self, decision: &Decision, targets: &[Target]) -> Reply {
         let reason: qbound_reason = match decision {
             Decision::Admitted(_) => QBOUND_REASON_MET,
             Decision::Refused(refusal) => match refusal.reason() {
@@ -207,7 +209,7 @@ impl qbound_decision {
             },
         };
         let finding: qbound_finding = qbound_finding::new(&decision.finding(), targets);
-        Self { admitted: decision.is_admitted(), reason, finding }
+        self.reply(qbound_decision { admitted: decision.is_admitted(), reason, finding })
     }
 }
 

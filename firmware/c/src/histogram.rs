@@ -11,7 +11,7 @@ use crate::answer::qbound_assumption::QBOUND_MEASURED_WINDOW;
 use crate::answer::qbound_bound;
 use crate::boundary::{self, Call, Memory, Needs, Object, Output, run};
 use crate::status::qbound_status::QBOUND_OK;
-use crate::status::{Name, qbound_error, qbound_spare, qbound_status};
+use crate::status::{Name, in_place, qbound_error, qbound_spare, qbound_status};
 
 /// The shape of a qbound_histogram.
 #[repr(C)]
@@ -65,31 +65,33 @@ enum Source<'c> {
     Lists { values: &'c [f64], weights: &'c [f64] },
 }
 
-type Snapshot = HistogramIn<&'static [Bin]>;
+impl<'c> Source<'c> {
+    #[inline(never)]
+    fn distribution(&self) -> Result<Distribution<'c>, Error> {
+        match *self {
+            Self::Histogram(histogram) => histogram.distribution(),
+            Self::Lists { values, weights } => Distribution::from_weights(values, weights),
+        }
+    }
+}
 
 impl qbound_load {
     pub(crate) fn link(&self) -> Result<Link, Error> {
-        Ok(Link::new(self.service, self.buffer)?)
+        Link::new(self.service, self.buffer)
     }
 
     /// The traffic, for the length of a call.
     pub(crate) fn borrow<'c>(&self, call: &'c Call) -> Result<Distribution<'c>, Error> {
-        Ok(match self.source(call)? {
-            Source::Histogram(histogram) => histogram.distribution(),
-            Source::Lists { values, weights } => Distribution::from_weights(values, weights),
-        }?)
+        self.source(call)?.distribution()
     }
 
     /// What [`copy`](Self::copy) takes.
     pub(crate) fn needs(&self, call: &Call) -> Result<Needs, Error> {
-        let needs: Needs = Needs::NOTHING.and_result::<Distribution<'_>>();
         Ok(match self.source(call)? {
-            Source::Histogram(histogram) => {
-                needs.and::<Bin>(histogram.bins().len()).and_result::<Snapshot>()
+            Source::Histogram(live) => {
+                Needs::NOTHING.and::<Bin>(live.bins().len()).and::<qbound_histogram>(1)
             }
-            Source::Lists { values, weights } => {
-                needs.and::<f64>(values.len()).and::<f64>(weights.len())
-            }
+            Source::Lists { values, .. } => Needs::NOTHING.and::<[f64; 2]>(values.len()),
         })
     }
 
@@ -98,21 +100,17 @@ impl qbound_load {
         &self,
         call: &Call,
         memory: &mut Memory,
-    ) -> Result<&'static Distribution<'static>, Error> {
-        Ok(match self.source(call)? {
+    ) -> Result<Distribution<'static>, Error> {
+        match self.source(call)? {
             Source::Histogram(live) => {
-                let bins: &[Bin] = memory.copy(live.bins())?;
-                let snapshot: &Snapshot = memory.try_place(|| {
-                    HistogramIn::restore(bins, live.width(), live.max_width(), live.peak())
-                })?;
-                memory.try_place(|| snapshot.distribution())
+                let bins: &mut [Bin] = memory.copy(live.bins())?;
+                Source::Histogram(memory.place(|| live.with_copied_bins(bins))?)
             }
             Source::Lists { values, weights } => {
-                let (values, weights): (&[f64], &[f64]) =
-                    (memory.copy(values)?, memory.copy(weights)?);
-                memory.try_place(|| Distribution::from_weights(values, weights))
+                Source::Lists { values: memory.copy(values)?, weights: memory.copy(weights)? }
             }
-        }?)
+        }
+        .distribution()
     }
 
     fn source<'c>(&self, call: &'c Call) -> Result<Source<'c>, Error> {
@@ -174,7 +172,8 @@ pub extern "C" fn qbound_histogram_quantile(
     run(error, |call: &Call| {
         let histogram: &qbound_histogram = call.object(histogram)?;
         let bound: Output<'_, qbound_bound> = call.output(bound, &"bound")?;
-        let bytes: Interval = histogram.0.distribution()?.quantile(share)?;
+        let bytes: Interval =
+            in_place(&Source::Histogram(&histogram.0).distribution())?.quantile(share)?;
         bound.reply(qbound_bound {
             lo: bytes.lo(),
             hi: bytes.hi(),

@@ -10,7 +10,7 @@ use crate::answer::{qbound_bound, qbound_decision, qbound_finding};
 use crate::boundary::{self, Call, Memory, Needs, Object, Output, run};
 use crate::meter::qbound_meter_config;
 use crate::status::qbound_status::QBOUND_OK;
-use crate::status::{Name, qbound_error, qbound_spare, qbound_status};
+use crate::status::{Name, in_place, qbound_error, qbound_spare, qbound_status};
 
 /// A flag of qbound_link_flow: set the whole bucket aside for as long as the flow lasts, even once
 /// its traffic is being measured. It suits a flow that may idle for a window and then wake.
@@ -137,7 +137,7 @@ pub extern "C" fn qbound_link_request(
         let link: &mut LinkController<'_> = &mut call.object_mut(link)?.0;
         let decision: Output<'_, qbound_decision> = call.output(decision, &"decision")?;
         let flow: &qbound_link_flow = call.input(flow, &"flow")?;
-        decision.reply(qbound_decision::new(&link.request(flow.id, flow.bucket()?)?, &[]))
+        decision.tell(in_place(&link.request(flow.id, flow.bucket()?))?, &[])
     })
 }
 

@@ -52,7 +52,7 @@ pub extern "C" fn qbound_any_order_size(
         let traffic: Result<Distribution<'_>, Error> = load.borrow(call);
         let ended: Result<Outcome, Error> =
             sizing::any_order(load.link()?, in_place(&traffic)?, max_loss, dial);
-        outcome.reply(qbound_outcome::new(in_place(&ended)?, &[]))
+        outcome.tell(in_place(&ended)?, &[])
     })
 }
 
@@ -89,7 +89,8 @@ impl Object for qbound_independent {
         let measure: Measure = qbound_measure::single(config.measure)?;
         let goal: Goal = config.goal.checked()?;
         let link: Link = config.load.link()?;
-        let traffic: &Distribution<'_> = config.load.copy(call, memory)?;
+        let copied: Result<Distribution<'_>, Error> = config.load.copy(call, memory);
+        let traffic: &Distribution<'_> = in_place(&copied)?;
         let workspace: &mut [Word] = memory.words(workspace_words(config.workspace))?;
         memory.place(|| Independent::new(link, traffic, measure, goal, workspace)).map(Self)
     }
@@ -197,7 +198,8 @@ impl Object for qbound_independent_sizing {
     fn build(config: &Self::Config, call: &Call, memory: &mut Memory) -> Result<Self, Error> {
         let dial: Dial = config.dial.checked()?;
         let link: Link = config.load.link()?;
-        let traffic: &Distribution<'_> = config.load.copy(call, memory)?;
+        let copied: Result<Distribution<'_>, Error> = config.load.copy(call, memory);
+        let traffic: &Distribution<'_> = in_place(&copied)?;
         let workspace: &mut [Word] = memory.words(workspace_words(config.workspace))?;
         memory
             .try_place(|| LinkSizing::new(link, traffic, config.max_loss, dial, workspace))
@@ -238,8 +240,8 @@ pub extern "C" fn qbound_independent_sizing_step(
     run(error, |call: &Call| {
         let job: &mut LinkSizing<'_> = call.object_mut(job)?.0;
         let outcome: Output<'_, qbound_outcome> = call.output(outcome, &"outcome")?;
-        match job.step(Budget::new(budget)) {
-            Some(ended) => outcome.reply(qbound_outcome::new(&ended, &[])),
+        match &job.step(Budget::new(budget)) {
+            Some(ended) => outcome.tell(ended, &[]),
             None => Ok(QBOUND_RUNNING),
         }
     })

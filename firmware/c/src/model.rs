@@ -109,6 +109,7 @@ impl qbound_model {
     }
 
     /// The words in a workspace of `bytes`. Zero asks for all that the closed forms can use.
+    #[inline(never)]
     pub(crate) const fn workspace_words(&self, bytes: usize) -> usize {
         match bytes {
             0 => Network::most_scratch_words(self.queue_count),

@@ -2,7 +2,7 @@
 
 use core::ffi::c_void;
 
-use qbound::admission::{Census, Decision, FlowEntry, HistogramController, HistogramFlow};
+use qbound::admission::{Census, FlowEntry, HistogramController, HistogramFlow};
 use qbound::link::Link;
 use qbound::{Budget, Error, ErrorKind, Word};
 
@@ -161,8 +161,8 @@ pub extern "C" fn qbound_mux_step(
         let mux: &mut HistogramController<'_> = call.object_mut(mux)?.0;
         let decision: Output<'_, qbound_decision> = call.output(decision, &"decision")?;
         mux.pending().ok_or(NO_REQUEST)?;
-        match mux.step(Budget::new(budget)) {
-            Some(settled) => decision.reply(qbound_decision::new(&settled, &[])),
+        match &mux.step(Budget::new(budget)) {
+            Some(settled) => decision.tell(settled, &[]),
             None => Ok(QBOUND_RUNNING),
         }
     })
@@ -178,8 +178,7 @@ pub extern "C" fn qbound_mux_give_up(
     run(error, |call: &Call| {
         let mux: &mut HistogramController<'_> = call.object_mut(mux)?.0;
         let decision: Output<'_, qbound_decision> = call.output(decision, &"decision")?;
-        let refusal: Decision = mux.give_up().ok_or(NO_REQUEST)?;
-        decision.reply(qbound_decision::new(&refusal, &[]))
+        decision.tell(mux.give_up().as_ref().ok_or(NO_REQUEST)?, &[])
     })
 }
 

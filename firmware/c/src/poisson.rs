@@ -2,7 +2,7 @@
 
 use core::ffi::c_void;
 
-use qbound::admission::{Decision, FlowEntry, NetworkController, PoissonFlow, Target};
+use qbound::admission::{FlowEntry, NetworkController, PoissonFlow, Target};
 use qbound::{Budget, Error, ErrorKind, Word};
 
 use crate::answer::qbound_decision;
@@ -125,8 +125,8 @@ pub extern "C" fn qbound_network_step(
         let network: &mut qbound_network = call.object_mut(network)?;
         let decision: Output<'_, qbound_decision> = call.output(decision, &"decision")?;
         network.controller.pending().ok_or(NO_REQUEST)?;
-        match network.controller.step(Budget::new(budget)) {
-            Some(settled) => decision.reply(qbound_decision::new(&settled, network.targets)),
+        match &network.controller.step(Budget::new(budget)) {
+            Some(settled) => decision.tell(settled, network.targets),
             None => Ok(QBOUND_RUNNING),
         }
     })
@@ -142,8 +142,7 @@ pub extern "C" fn qbound_network_give_up(
     run(error, |call: &Call| {
         let network: &mut qbound_network = call.object_mut(network)?;
         let decision: Output<'_, qbound_decision> = call.output(decision, &"decision")?;
-        let refusal: Decision = network.controller.give_up().ok_or(NO_REQUEST)?;
-        decision.reply(qbound_decision::new(&refusal, network.targets))
+        decision.tell(network.controller.give_up().as_ref().ok_or(NO_REQUEST)?, network.targets)
     })
 }
 

@@ -18,7 +18,7 @@ use crate::meter::qbound_meter;
 use crate::model::{Paths, qbound_model, qbound_target};
 use crate::queue::qbound_queue;
 use crate::status::qbound_status::QBOUND_RUNNING;
-use crate::status::{Name, in_place, qbound_error, qbound_spare, qbound_status};
+use crate::status::{Name, Reply, in_place, qbound_error, qbound_spare, qbound_status};
 
 /// What a sizing looks for.
 #[derive(Clone, Copy)]
@@ -68,9 +68,10 @@ pub struct qbound_outcome {
     pub finding: qbound_finding,
 }
 
-impl qbound_outcome {
-    pub(crate) fn new(outcome: &Outcome, targets: &[Target]) -> Self {
-        Self {
+impl Output<'_, qbound_outcome> {
+    #[inline(never)]
+    pub(crate) fn tell(self, outcome: &Outcome, targets: &[Target]) -> Reply {
+        self.reply(qbound_outcome {
             verdict: match outcome {
                 Outcome::Found { .. } => qbound_verdict::QBOUND_MET,
                 Outcome::Impossible(_) => qbound_verdict::QBOUND_VIOLATED,
@@ -78,7 +79,7 @@ impl qbound_outcome {
             },
             value: outcome.value().unwrap_or(f64::NAN),
             finding: qbound_finding::new(&outcome.finding(), targets),
-        }
+        })
     }
 }
 
@@ -105,7 +106,7 @@ pub extern "C" fn qbound_queue_size(
         for (index, (copy, target)) in copies.iter_mut().zip(targets).enumerate() {
             *copy = Paths::NONE.target(target).map_err(|error: Error| error.at(index))?;
         }
-        outcome.reply(qbound_outcome::new(in_place(&sizing::queue(queue, copies, dial))?, copies))
+        outcome.tell(in_place(&sizing::queue(queue, copies, dial))?, copies)
     })
 }
 
@@ -122,7 +123,7 @@ pub extern "C" fn qbound_meter_size(
         let meter: &Meter<'_> = &call.object(meter)?.0;
         let outcome: Output<'_, qbound_outcome> = call.output(outcome, &"outcome")?;
         let dial: Dial = call.input(dial, &"dial")?.checked()?;
-        outcome.reply(qbound_outcome::new(in_place(&sizing::meter(meter, max_loss, dial))?, &[]))
+        outcome.tell(in_place(&sizing::meter(meter, max_loss, dial))?, &[])
     })
 }
 
@@ -140,7 +141,7 @@ pub extern "C" fn qbound_link_size(
         let link: &LinkController<'_> = &call.object(link)?.0;
         let outcome: Output<'_, qbound_outcome> = call.output(outcome, &"outcome")?;
         let dial: Dial = call.input(dial, &"dial")?.checked()?;
-        outcome.reply(qbound_outcome::new(in_place(&link.size(dial, burst))?, &[]))
+        outcome.tell(in_place(&link.size(dial, burst))?, &[])
     })
 }
 
@@ -231,8 +232,8 @@ pub extern "C" fn qbound_network_sizing_step(
         let qbound_network_sizing { job, targets }: &mut qbound_network_sizing =
             call.object_mut(job)?;
         let outcome: Output<'_, qbound_outcome> = call.output(outcome, &"outcome")?;
-        match job.step(Budget::new(budget)) {
-            Some(ended) => outcome.reply(qbound_outcome::new(&ended, targets)),
+        match &job.step(Budget::new(budget)) {
+            Some(ended) => outcome.tell(ended, targets),
             None => Ok(QBOUND_RUNNING),
         }
     })

@@ -29,7 +29,7 @@ impl Census {
     pub const fn new(window: u32) -> Self {
         Self {
             window,
-            histograms: [const { Histogram::new() }; 2],
+            histograms: [Histogram::new(), Histogram::new()],
             first_is_filling: true,
             generation: 0,
             missing: if window == 0 { None } else { Some(Reason::WarmingUp) },

@@ -95,40 +95,29 @@ impl Hearing {
         budget: &mut Budget,
     ) -> Option<Decision> {
         self.pending.as_ref()?;
-        let decision: Decision = match self.obstacle(records.census) {
-            Some(reason) => Decision::refused(reason, self.finding(Interval::UNIT)),
-            None => Decision::on(self.review(records, budget)?),
-        };
-        self.settle(records, decision)
+        let obstacle: Option<Reason> = self.obstacle(records.census);
+        if obstacle.is_none() {
+            self.work(records, budget)?;
+        }
+        self.settle(records, obstacle)
     }
 
     /// Checks the link as it stands, with the flow of an open request.
+    #[cfg(feature = "wire")]
     pub(crate) fn review(
         &mut self,
         records: &mut Records<'_>,
         budget: &mut Budget,
     ) -> Option<Finding> {
-        if self.obstacle(records.census).is_some() {
-            return Some(self.finding(Interval::UNIT));
+        let obstacle: Option<Reason> = self.obstacle(records.census);
+        if obstacle.is_none() {
+            self.work(records, budget)?;
         }
-        let (sums, grids): (&mut [Word], &mut [Word]) =
-            records.workspace.split_at_mut_checked(records.workspace.len() / 2)?;
-        let (census, table): (&Census, &Table<'_, HistogramFlow>) =
-            (records.census, &records.table);
-        let pending: Option<&Admitted<HistogramFlow>> = self.pending.as_ref();
-        let sources: &dyn Fn(usize) -> _ = &|index: usize| source(census, table, pending, index);
-        if self.adder.step(sources, sums, budget).is_running() {
-            return None;
-        }
-        let solver: &mut Solver = self.target.loss_solver(self.link, &mut self.solver);
-        if solver.step(&self.adder.distribution(sums), grids, budget).is_running() {
-            return None;
-        }
-        Some(self.so_far())
+        Some(self.finding(obstacle))
     }
 
     pub(crate) fn give_up(&mut self, records: &mut Records<'_>) -> Option<Decision> {
-        self.settle(records, Decision::refused(Reason::Undecided, self.so_far()))
+        self.settle(records, Some(Reason::Undecided))
     }
 
     pub(crate) fn pending(&self) -> Option<(u32, &HistogramFlow)> {
@@ -145,8 +134,7 @@ impl Hearing {
         Ok(flow)
     }
 
-    /// Starts again on records that were replaced. An open request is dropped.
-    #[cfg(feature = "wire")]
+    /// Drops the open request, and all work.
     pub(crate) fn reset(&mut self) {
         self.pending = None;
         self.restart();
@@ -157,26 +145,51 @@ impl Hearing {
         if is_dependent { Some(Reason::Dependent) } else { census.missing }
     }
 
-    #[inline(never)]
-    fn settle(&mut self, records: &mut Records<'_>, decision: Decision) -> Option<Decision> {
-        let pending: Admitted<HistogramFlow> = self.pending.take()?;
-        self.restart();
-        if decision.is_admitted() {
-            // Room was there at the start, and only releases can come between.
-            records.table.insert(Admitted { slot: records.census.generation, ..pending }).ok()?;
+    /// `None` while there is more to do.
+    fn work(&mut self, records: &mut Records<'_>, budget: &mut Budget) -> Option<()> {
+        let (sums, grids): (&mut [Word], &mut [Word]) =
+            records.workspace.split_at_mut_checked(records.workspace.len() / 2)?;
+        let (census, table): (&Census, &Table<'_, HistogramFlow>) =
+            (records.census, &records.table);
+        let pending: Option<&Admitted<HistogramFlow>> = self.pending.as_ref();
+        let sources: &dyn Fn(usize) -> _ = &|index: usize| source(census, table, pending, index);
+        if self.adder.step(sources, sums, budget).is_running() {
+            return None;
         }
+        let solver: &mut Solver = self.target.loss_solver(self.link, &mut self.solver);
+        (!solver.step(&self.adder.distribution(sums), grids, budget).is_running()).then_some(())
+    }
+
+    /// Closes the open request: by the bound, unless there is a reason to refuse it.
+    #[inline(never)]
+    fn settle(&mut self, records: &mut Records<'_>, refusal: Option<Reason>) -> Option<Decision> {
+        let finding: Finding = self.finding(refusal);
+        let decision: Decision = match refusal {
+            Some(reason) => Decision::refused(reason, finding),
+            None => Decision::on(finding),
+        };
+        let pending: &mut Admitted<HistogramFlow> = self.pending.as_mut()?;
+        if decision.is_admitted() {
+            pending.slot = records.census.generation;
+            // Room was there at the start, and only releases can come between.
+            records.table.insert(*pending).ok()?;
+        }
+        self.reset();
         Some(decision)
     }
 
+    #[inline(never)]
     fn restart(&mut self) {
-        (self.adder, self.solver) = (adder_for(self.link), None);
+        self.adder = adder_for(self.link);
+        self.solver = None;
     }
 
-    fn so_far(&self) -> Finding {
-        self.finding(self.solver.as_ref().map_or(Interval::UNIT, Solver::bound))
-    }
-
-    const fn finding(&self, loss: Interval) -> Finding {
+    /// What is proven so far. An obstacle in the census voids it.
+    fn finding(&self, refusal: Option<Reason>) -> Finding {
+        let loss: Interval = match (&self.solver, refusal) {
+            (Some(solver), None | Some(Reason::Undecided)) => solver.bound(),
+            _ => Interval::UNIT,
+        };
         Finding::new(self.target, Bound::new(loss, Assumption::IndependentSlots))
     }
 }

@@ -105,11 +105,13 @@ impl<'a> HistogramController<'a> {
     }
 
     /// Works on the open request for about `budget`. `None` until it is settled, or if none is open.
+    #[inline(never)]
     pub fn step(&mut self, mut budget: Budget) -> Option<Decision> {
         self.hearing.step(&mut self.records, &mut budget)
     }
 
     /// Refuses the open request, as undecided, with what was proven so far.
+    #[inline(never)]
     pub fn give_up(&mut self) -> Option<Decision> {
         self.hearing.give_up(&mut self.records)
     }

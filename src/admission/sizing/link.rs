@@ -26,7 +26,7 @@ pub fn any_order(
     dial: Dial,
 ) -> Result<Outcome, Error> {
     let target: Target = Target::link_loss(max_loss)?;
-    Ok(Search::falling(dial, first_guess(link, traffic, &target, dial), &mut |value: f64| {
+    Ok(Search::falling(&dial, first_guess(link, traffic, &target, dial), &mut |value: f64| {
         let trial: Trial = Trial::new(dial.quantity, value, link);
         let loss: Interval =
             trial.link.map_or(Interval::UNIT, |link: Link| link.any_order_loss(traffic).interval());
@@ -55,11 +55,9 @@ pub struct LinkSizing<'a> {
     link: Link,
     traffic: Distribution<'a>,
     target: Target,
-    dial: Dial,
     workspace: &'a mut [Word],
     search: Search,
     solver: Option<Solver>,
-    outcome: Option<Outcome>,
 }
 
 impl<'a> LinkSizing<'a> {
@@ -76,42 +74,39 @@ impl<'a> LinkSizing<'a> {
     ) -> Result<Self, Error> {
         let target: Target = Target::link_loss(max_loss)?;
         let guess: f32 = first_guess(link, traffic, &target, dial);
-        let search: Search = Search::new(dial, guess, core::iter::once(Trend::Falls));
+
         Ok(Self {
             link,
             traffic: *traffic,
             target,
-            dial,
             workspace,
-            search,
+            search: Search::new(&dial, Some(guess), false),
             solver: None,
-            outcome: None,
         })
     }
 
     /// Works for about `budget`. `None` until the search has ended.
+    #[inline(never)]
     pub fn step(&mut self, mut budget: Budget) -> Option<Outcome> {
-        while self.outcome.is_none() && !budget.is_spent() {
-            let trial: Trial = Trial::new(self.dial.quantity, self.search.value(), self.link);
+        while !self.search.has_ended() && !budget.is_spent() {
+            let trial: Trial =
+                Trial::new(self.search.dial.quantity, self.search.value(), self.link);
             let loss: Interval = match trial.link {
                 Some(link) => self.solve(link, &mut budget)?,
                 None => Interval::UNIT,
             };
             let finding: Finding =
                 Finding::new(self.target, trial.loss(loss, Assumption::IndependentSlots));
-            self.outcome = self.search.report(finding, Trend::Falls);
+            self.search.report(&finding, Trend::Falls);
             self.solver = None;
             budget.spend(Search::COST);
         }
-        self.outcome
+        self.search.outcome()
     }
 
     /// For a job stopped early: the best value so far that is proven to meet every target.
     pub fn so_far(&self) -> Option<(f64, Finding)> {
-        match self.outcome {
-            Some(outcome) => Some((outcome.value()?, outcome.finding())),
-            None => self.search.certified(),
-        }
+        self.search.certified()
     }
 
     fn solve(&mut self, link: Link, budget: &mut Budget) -> Option<Interval> {

@@ -52,7 +52,7 @@ fn size_metered(
     let (service, buffer): (u32, u32) = (meter.service(), meter.buffer());
     let mean: f32 = meter.bytes() as f32 / meter.slots() as f32;
     let guess: f32 = guess::for_link(dial.quantity, service as f32, buffer as f32, mean, target);
-    Ok(Search::falling(dial.whole()?, guess, &mut |value: f64| match dial.quantity {
+    Ok(Search::falling(&dial.whole()?, guess, &mut |value: f64| match dial.quantity {
         Quantity::Buffer => finding_at(service, value as u32, 0),
         Quantity::Service => finding_at(value as u32, buffer, 0),
         Quantity::Extra => finding_at(service, buffer, value as u32),
@@ -68,7 +68,7 @@ pub fn series(link: Link, slots: &[u64], max_loss: f64, dial: Dial) -> Result<Ou
     let mean: f32 = slots.iter().map(|bytes: &u64| *bytes as f32).sum::<f32>() / slots.len() as f32;
     let guess: f32 =
         guess::for_link(dial.quantity, link.service() as f32, link.buffer() as f32, mean, &target);
-    Ok(Search::falling(dial, guess, &mut |value: f64| {
+    Ok(Search::falling(&dial, guess, &mut |value: f64| {
         let trial: Trial = Trial::new(dial.quantity, value, link);
         let replay: Option<Replay> =
             trial.link.and_then(|link: Link| Replay::new(link.service(), link.buffer()).ok());

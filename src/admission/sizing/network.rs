@@ -6,7 +6,7 @@ use super::search::{Search, Trend};
 use crate::admission::decision::Finding;
 use crate::admission::review::Review;
 use crate::admission::target::Target;
-use crate::answer::{Bound, Verdict};
+use crate::answer::Bound;
 use crate::error::{Error, ErrorKind};
 use crate::interval::Interval;
 use crate::network::{Network, Route};
@@ -21,25 +21,23 @@ use crate::work::{Budget, Word};
 /// # Errors
 /// `targets` is empty or names another queue, or a buffer dial's values are not all `u32`s.
 pub fn queue(queue: Queue, targets: &[Target], dial: Dial) -> Result<Outcome, Error> {
-    let subject: Subject = Subject::new(Network::trusted(&[queue], &[]), 0, targets, dial)?;
-    let mut search: Search = subject.search(&[queue], &[], targets);
+    let network: Network<'_> = Network::trusted(core::slice::from_ref(&queue), &[]);
+    Target::check_all(targets, 1)?;
+    let dial: Dial = dial.for_queues()?;
+    let subject: Subject = Subject::new(&queue, 0, &[], dial.quantity);
+    let mut search: Search = subject.search(network, targets, &dial);
     loop {
         let trial: Queue = subject.at(search.value());
-        let finding: Finding = targets
-            .iter()
-            .filter(|target: &&Target| search.wants(subject.trend(target)))
-            .map(|target: &Target| {
-                let visits: Interval = Interval::from(target.queues().len() as u32);
-                let bound: Bound = trial.measure(target.measure());
-                Finding::new(*target, poisson(bound.interval() * visits))
-            })
-            .reduce(|first: Finding, next: Finding| match (first.verdict(), next.verdict()) {
-                (Verdict::Met, Verdict::Met) => first.closer(next),
-                (Verdict::Met, _) => next,
-                _ => first,
-            })
-            .ok_or(Error::new(ErrorKind::Empty, &"targets"))?;
-        if let Some(outcome) = search.report(finding, subject.trend(&finding.target())) {
+        let mut worst: Option<Finding> = None;
+        for target in targets.iter().filter(|target: &&Target| search.wants(subject.trend(target)))
+        {
+            let visits: Interval = Interval::from(target.queues().len() as u32);
+            let bound: Bound = trial.measure(target.measure());
+            Finding::new(*target, poisson(bound.interval() * visits)).rank(&mut worst);
+        }
+        let finding: &Finding = worst.as_ref().ok_or(Error::new(ErrorKind::Empty, &"targets"))?;
+        search.report(finding, subject.trend(&finding.target()));
+        if let Some(outcome) = search.outcome() {
             return Ok(outcome);
         }
     }
@@ -75,7 +73,6 @@ pub struct NetworkSizing<'a> {
     subject: Subject,
     search: Search,
     review: Review,
-    outcome: Option<Outcome>,
 }
 
 impl<'a> NetworkSizing<'a> {
@@ -94,7 +91,10 @@ impl<'a> NetworkSizing<'a> {
         trial: &'a mut [Queue],
         workspace: &'a mut [Word],
     ) -> Result<Self, Error> {
-        let subject: Subject = Subject::new(network, queue, targets, dial)?;
+        let sized: &Queue =
+            network.queues().get(queue).ok_or(Error::new(ErrorKind::Unknown, &"queue"))?;
+        Target::check_all(targets, network.queues().len())?;
+        let dial: Dial = dial.for_queues()?;
         let trial: &mut [Queue] = trial
             .get_mut(..network.queues().len())
             .ok_or(Error::new(ErrorKind::TooShort, &"trial"))?;
@@ -102,43 +102,32 @@ impl<'a> NetworkSizing<'a> {
             *copy = *original;
         }
         let routes: &[Route] = network.routes();
-        let search: Search = subject.search(trial, routes, targets);
-        Ok(Self {
-            trial,
-            routes,
-            targets,
-            workspace,
-            subject,
-            search,
-            review: Review::NEW,
-            outcome: None,
-        })
+        let subject: Subject = Subject::new(sized, queue, routes, dial.quantity);
+        let search: Search = subject.search(network, targets, &dial);
+        Ok(Self { trial, routes, targets, workspace, subject, search, review: Review::new() })
     }
 
     /// Works for about `budget`. `None` until the search has ended.
+    #[inline(never)]
     pub fn step(&mut self, mut budget: Budget) -> Option<Outcome> {
-        while self.outcome.is_none() && !budget.is_spent() {
+        while !self.search.has_ended() && !budget.is_spent() {
             *self.trial.get_mut(self.subject.position)? = self.subject.at(self.search.value());
-            let finding: Finding = self.review.step(
+            let finding: &Finding = self.review.step(
                 Network::trusted(self.trial, self.routes),
-                self.targets
-                    .iter()
-                    .filter(|target: &&Target| self.search.wants(self.subject.trend(target))),
+                self.targets,
+                &|target: &Target| self.search.wants(self.subject.trend(target)),
                 self.workspace,
                 &mut budget,
             )?;
-            self.outcome = self.search.report(finding, self.subject.trend(&finding.target()));
+            self.search.report(finding, self.subject.trend(&finding.target()));
             self.review.restart();
         }
-        self.outcome
+        self.search.outcome()
     }
 
     /// For a job stopped early: the best value so far that is proven to meet every target.
     pub fn so_far(&self) -> Option<(f64, Finding)> {
-        match self.outcome {
-            Some(outcome) => Some((outcome.value()?, outcome.finding())),
-            None => self.search.certified(),
-        }
+        self.search.certified()
     }
 }
 
@@ -147,7 +136,7 @@ impl<'a> NetworkSizing<'a> {
 struct Subject {
     queue: Queue,
     position: usize,
-    dial: Dial,
+    quantity: Quantity,
     /// The queues that its packets can go on to: itself too, if it lies on a cycle.
     downstream: QueueSet,
     /// No other queue feeds it, so it is M/M/1/B.
@@ -155,27 +144,19 @@ struct Subject {
 }
 
 impl Subject {
-    fn new(
-        network: Network<'_>,
-        position: usize,
-        targets: &[Target],
-        dial: Dial,
-    ) -> Result<Self, Error> {
-        let queue: Queue =
-            *network.queues().get(position).ok_or(Error::new(ErrorKind::Unknown, &"queue"))?;
-        Target::check_all(targets, network.queues().len())?;
-        Ok(Self {
-            queue,
+    fn new(queue: &Queue, position: usize, routes: &[Route], quantity: Quantity) -> Self {
+        Self {
+            queue: *queue,
             position,
-            dial: dial.for_queues()?,
-            downstream: QueueSet::downstream_of(position, network.routes()),
-            is_source: network.routes().iter().all(|route: &Route| route.to() != position),
-        })
+            quantity,
+            downstream: QueueSet::downstream_of(position, routes),
+            is_source: routes.iter().all(|route: &Route| route.to() != position),
+        }
     }
 
     fn at(&self, value: f64) -> Queue {
         let mut queue: Queue = self.queue;
-        match self.dial.quantity {
+        match self.quantity {
             Quantity::Buffer => queue = queue.resized(queue.service(), value as u32),
             Quantity::Service => queue = queue.resized(value, queue.buffer()),
             Quantity::Extra => queue.set_arrival(queue.arrival() + Interval::point(value)),
@@ -183,22 +164,23 @@ impl Subject {
         queue
     }
 
-    fn search(&self, queues: &[Queue], routes: &[Route], targets: &[Target]) -> Search {
-        let inflow: f32 = routes
+    fn search(&self, network: Network<'_>, targets: &[Target], dial: &Dial) -> Search {
+        let inflow: f32 = network
+            .routes()
             .iter()
             .filter(|route: &&Route| route.to() == self.position)
             .filter_map(|route: &Route| {
-                Some(queues.get(route.from())?.arrival().hi() as f32 * route.probability() as f32)
+                Some(
+                    network.queues().get(route.from())?.arrival().hi() as f32
+                        * route.probability() as f32,
+                )
             })
             .sum();
         let offered: f32 = self.queue.arrival().hi() as f32 + inflow;
-        let guess: f32 = targets
-            .iter()
-            .find(|target: &&Target| self.trend(target).steers())
-            .map_or(0.0, |target: &Target| {
-                guess::for_queue(self.dial.quantity, &self.queue, offered, target)
-            });
-        Search::new(self.dial, guess, targets.iter().map(|target: &Target| self.trend(target)))
+        let steers = |target: &Target| -> bool { self.trend(target).steers() };
+        let guess: Option<f32> = (targets.iter().find(|target: &&Target| steers(target)))
+            .map(|target: &Target| guess::for_queue(self.quantity, &self.queue, offered, target));
+        Search::new(dial, guess, !targets.iter().all(steers))
     }
 
     /// What coupling two copies of the network proves:
@@ -211,7 +193,7 @@ impl Subject {
         let is_downstream: bool =
             target.queues().any(|queue: usize| self.downstream.contains(queue));
         let is_single_queue: bool = self.is_source && !is_downstream;
-        match (self.dial.quantity, target.measure()) {
+        match (self.quantity, target.measure()) {
             _ if !is_own && !is_downstream => Trend::Constant,
             (Quantity::Extra, Measure::Full) => Trend::Falls,
             (Quantity::Buffer, Measure::Full) if !is_own => Trend::Rises,

@@ -27,51 +27,65 @@ impl Trend {
     }
 }
 
+/// How a search ended.
+#[derive(Clone, Copy, Debug)]
+enum End {
+    Found,
+    Impossible,
+    Unproven,
+}
+
 /// Finds neighbouring positions where the steering targets fail and pass, then checks the rest.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Search {
-    dial: Dial,
+    pub(super) dial: Dial,
     position: u64,
     stride: u64,
     /// The safest position known to fail.
     failed: Option<u64>,
     /// The most ambitious position known to pass.
-    passed: Option<(u64, Finding)>,
+    passed: Option<u64>,
     /// Positions below this are proven to violate a target.
     ruled_out: u64,
     has_others: bool,
     /// Counts down once the steering is done.
     scans_left: Option<u8>,
+    end: Option<End>,
+    /// The one that ended the search, or until then the one at `passed`.
+    finding: Option<Finding>,
 }
 
 impl Search {
     /// The work of moving to the next value, in budget units.
     pub(super) const COST: u64 = 8;
 
-    /// Starts near `guess`, given the trend of each target.
-    pub(super) fn new(dial: Dial, guess: f32, trends: impl Iterator<Item = Trend> + Clone) -> Self {
-        let steered: bool = trends.clone().any(Trend::steers);
+    /// Starts near `guess`, which is `None` if no target steers. `has_others` says that some do not.
+    #[inline(never)]
+    pub(super) fn new(dial: &Dial, guess: Option<f32>, has_others: bool) -> Self {
         Self {
-            dial,
-            position: if steered { dial.position(guess) } else { 0 },
+            dial: *dial,
+            position: guess.map_or(0, |guess: f32| dial.position(guess)),
             stride: 1,
             failed: None,
             passed: None,
             ruled_out: 0,
-            has_others: !trends.into_iter().all(Trend::steers),
-            scans_left: (!steered).then_some(SCAN_LENGTH),
+            has_others,
+            scans_left: guess.is_none().then_some(SCAN_LENGTH),
+            end: None,
+            finding: None,
         }
     }
 
     /// The whole search for one target that falls with the dial.
     pub(super) fn falling(
-        dial: Dial,
+        dial: &Dial,
         guess: f32,
         finding_at: &mut dyn FnMut(f64) -> Finding,
     ) -> Outcome {
-        let mut search: Self = Self::new(dial, guess, core::iter::once(Trend::Falls));
+        let mut search: Self = Self::new(dial, Some(guess), false);
         loop {
-            if let Some(outcome) = search.report(finding_at(search.value()), Trend::Falls) {
+            search.report(&finding_at(search.value()), Trend::Falls);
+            if let Some(outcome) = search.outcome() {
                 return outcome;
             }
         }
@@ -82,11 +96,28 @@ impl Search {
         self.dial.value(self.position)
     }
 
+    pub(super) const fn has_ended(&self) -> bool {
+        self.end.is_some()
+    }
+
+    #[inline(never)]
+    pub(super) fn outcome(&self) -> Option<Outcome> {
+        let finding: &Finding = self.finding.as_ref()?;
+        Some(match self.end? {
+            End::Found => Outcome::Found { value: self.value(), finding: *finding },
+            End::Impossible => Outcome::Impossible(*finding),
+            End::Unproven => Outcome::Unproven(*finding),
+        })
+    }
+
     /// The best value certified so far. Targets that do not steer are checked only at the end.
     pub(super) fn certified(&self) -> Option<(f64, Finding)> {
-        let (position, finding): (u64, Finding) =
-            self.passed.filter(|_: &(u64, Finding)| !self.has_others)?;
-        Some((self.dial.value(position), finding))
+        let position: u64 = match self.end {
+            Some(End::Found) => self.position,
+            None if !self.has_others => self.passed?,
+            _ => return None,
+        };
+        Some((self.dial.value(position), self.finding?))
     }
 
     /// Whether a target with this trend is to be checked there.
@@ -95,66 +126,59 @@ impl Search {
     }
 
     /// Takes the first wanted target that is not met there, or else the closest, with its trend.
-    pub(super) fn report(&mut self, finding: Finding, trend: Trend) -> Option<Outcome> {
+    pub(super) fn report(&mut self, finding: &Finding, trend: Trend) {
         let verdict: Verdict = finding.verdict();
+        self.end = self.advance(verdict, trend);
+        let has_failed: bool = matches!(self.end, Some(End::Impossible | End::Unproven));
+        if verdict == Verdict::Met || has_failed {
+            self.finding = Some(*finding);
+        }
+    }
+
+    fn advance(&mut self, verdict: Verdict, trend: Trend) -> Option<End> {
         if verdict == Verdict::Violated {
             match trend {
-                Trend::Constant => return Some(Outcome::Impossible(finding)),
-                Trend::Rises if self.ruled_out >= self.position => {
-                    return Some(Outcome::Impossible(finding));
-                }
-                Trend::Rises => return Some(Outcome::Unproven(finding)),
+                Trend::Constant => return Some(End::Impossible),
+                Trend::Rises if self.ruled_out >= self.position => return Some(End::Impossible),
+                Trend::Rises => return Some(End::Unproven),
                 Trend::Falls => self.ruled_out = self.ruled_out.max(self.position + 1),
                 _ if self.ruled_out == self.position => self.ruled_out += 1,
                 _ => {}
             }
         }
         match self.scans_left {
-            Some(_) if verdict == Verdict::Met => {
-                Some(Outcome::Found { value: self.value(), finding })
-            }
+            Some(_) if verdict == Verdict::Met => Some(End::Found),
             Some(left) if left > 0 && self.position < self.dial.last_position() => {
                 self.scans_left = Some(left - 1);
                 self.position += 1;
                 None
             }
-            Some(_) => Some(self.failure(finding)),
-            None => self.steer(finding),
+            Some(_) => Some(self.failure()),
+            None => self.steer(verdict),
         }
     }
 
     /// Gallops away from the guess until the verdict changes, then bisects.
-    fn steer(&mut self, finding: Finding) -> Option<Outcome> {
-        if finding.verdict() == Verdict::Met {
-            self.passed = Some((self.position, finding));
-        } else {
-            self.failed = Some(self.position);
-        }
+    fn steer(&mut self, verdict: Verdict) -> Option<End> {
+        *(if verdict == Verdict::Met { &mut self.passed } else { &mut self.failed }) =
+            Some(self.position);
         let last: u64 = self.dial.last_position();
         self.position = match (self.failed, self.passed) {
-            (Some(failed), Some((passed, _))) if passed - failed > 1 => failed.midpoint(passed),
-            (None, Some((passed, _))) if passed > 0 => passed.saturating_sub(self.stride),
-            (_, Some((passed, _))) if self.has_others => {
-                self.scans_left = Some(SCAN_LENGTH);
-                passed
+            (Some(failed), Some(passed)) if passed - failed > 1 => failed.midpoint(passed),
+            (None, Some(passed)) if passed > 0 => passed.saturating_sub(self.stride),
+            (_, Some(passed)) => {
+                (self.position, self.scans_left) = (passed, Some(SCAN_LENGTH));
+                return (!self.has_others).then_some(End::Found);
             }
-            (_, Some((passed, finding))) => {
-                return Some(Outcome::Found { value: self.dial.value(passed), finding });
-            }
-            (_, None) if self.position < last => {
-                self.position.saturating_add(self.stride).min(last)
-            }
-            (_, None) => return Some(self.failure(finding)),
+            (_, None) if self.position < last => (self.position + self.stride).min(last),
+            (_, None) => return Some(self.failure()),
         };
-        self.stride = self.stride.saturating_mul(2);
+        // No dial is longer than 2^53, so the gallop ends long before this could wrap.
+        self.stride <<= 1;
         None
     }
 
-    const fn failure(&self, finding: Finding) -> Outcome {
-        if self.ruled_out > self.dial.last_position() {
-            Outcome::Impossible(finding)
-        } else {
-            Outcome::Unproven(finding)
-        }
+    const fn failure(&self) -> End {
+        if self.ruled_out > self.dial.last_position() { End::Impossible } else { End::Unproven }
     }
 }

@@ -68,6 +68,7 @@ pub(super) struct Elimination {
 }
 
 /// How many of `left` entries to handle now.
+#[cfg_attr(target_os = "none", inline(never))]
 pub(super) fn portion(left: usize, budget: Budget) -> usize {
     let allowed: usize = usize::try_from(budget.left() / WIDE_COST).unwrap_or(usize::MAX);
     left.min(allowed.max(PIECE))
@@ -136,6 +137,7 @@ impl Elimination {
         (self.phase, self.at) = (phase, 0);
     }
 
+    #[cfg_attr(target_os = "none", inline(never))]
     fn change_row(&mut self, grains: u64) {
         self.grains = self.grains.saturating_add(grains.saturating_mul(2));
     }

@@ -3,8 +3,6 @@
 //! Errors are counted in *grains*. A value is within `n` grains of another if their ratio lies
 //! between `(1 - 2^-63)^n` and its inverse, so the grains of successive operations add up.
 
-use core::num::NonZeroU128;
-
 use crate::interval::{Interval, round};
 use crate::work::Word;
 
@@ -99,8 +97,21 @@ impl Wide {
 
     /// `1 / self` within one grain, unless `self` is zero.
     pub(super) fn inverse(self) -> Option<Self> {
-        let divisor: NonZeroU128 = NonZeroU128::new(u128::from(self.digits))?;
-        Some(Self::cut((1 << 127) / divisor, 63 - self.exponent))
+        if self.digits <= TOP_BIT {
+            return (!self.is_zero()).then_some(Self { exponent: -self.exponent, ..self });
+        }
+        // Long division of 2^127 in two digits of 32 bits: one in 128 bits costs a chip 600 bytes.
+        let (mut rest, mut digits): (u64, u64) = (TOP_BIT, 0);
+        for _ in 0..2 {
+            let dividend: u128 = u128::from(rest) << 32;
+            let mut digit: u64 = rest.checked_div(self.digits >> 32)?;
+            while u128::from(digit) * u128::from(self.digits) > dividend {
+                digit -= 1;
+            }
+            rest = (dividend as u64).wrapping_sub(digit.wrapping_mul(self.digits));
+            digits = digits << 32 | digit;
+        }
+        Some(Self { digits, exponent: -1 - self.exponent })
     }
 
     /// The nearest `f64`, if that is so far inside the normal range that sums cannot overflow.

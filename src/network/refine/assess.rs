@@ -39,7 +39,9 @@ pub(super) enum Assessment {
 }
 
 impl Assessment {
-    pub(super) const NEW: Self = Self::Surveying(Survey::NEW);
+    pub(super) const fn new() -> Self {
+        Self::Surveying(Survey::NEW)
+    }
 
     /// Works while the budget lasts.
     pub(super) fn step(
@@ -136,13 +138,20 @@ pub(super) struct Tally {
 }
 
 impl Tally {
-    pub(super) const NEW: Self = Self {
-        assessment: Assessment::NEW,
-        term: 0,
-        sum: Claim::new(Interval::ZERO, Method::Range),
-        widest: 0.0,
-        means: [Interval::NON_NEGATIVE; Mean::COUNT],
-    };
+    #[inline(never)]
+    pub(super) const fn new() -> Self {
+        Self {
+            assessment: Assessment::new(),
+            term: 0,
+            sum: Claim::new(Interval::ZERO, Method::Range),
+            widest: 0.0,
+            means: [Interval::NON_NEGATIVE; Mean::COUNT],
+        }
+    }
+
+    pub(super) const fn restart(&mut self) {
+        *self = Self::new();
+    }
 
     /// Returns whether the sum is complete.
     pub(super) fn step(
@@ -168,7 +177,7 @@ impl Tally {
         if self.term == focus {
             self.means = assessed.means();
         }
-        self.assessment = Assessment::NEW;
+        self.assessment = Assessment::new();
         self.term += 1;
         Some(self.term == queues.len())
     }

@@ -45,6 +45,7 @@ impl Size {
     const NONE: Self = Self { states: 1, longest: 1, axes: 0 };
 
     /// With one queue's Δ raised.
+    #[cfg_attr(target_os = "none", inline(never))]
     fn raised(self, from: u32, to: u32) -> Self {
         let others: u64 = self.states / (u64::from(from) + 1);
         Self {

@@ -73,6 +73,7 @@ pub(crate) struct Refiner {
 
 impl Refiner {
     /// Forgets everything, as a changed network requires.
+    #[inline(never)]
     pub(crate) const fn new(goal: Goal) -> Self {
         Self {
             goal,
@@ -80,7 +81,7 @@ impl Refiner {
             has_table: false,
             has_notes: false,
             stage: Stage::Flows(Flows::NEW),
-            tally: Tally::NEW,
+            tally: Tally::new(),
             is_tallying: false,
             ladder: Ladder::NEW,
         }
@@ -97,7 +98,7 @@ impl Refiner {
     }
 
     /// Forgets everything but the goal, in place.
-    pub(super) const fn restart(&mut self) {
+    pub(crate) const fn restart(&mut self) {
         (self.has_table, self.has_notes, self.is_tallying) = (false, false, false);
         self.stage = Stage::Flows(Flows::NEW);
         self.ask(self.goal);
@@ -222,7 +223,8 @@ impl Refiner {
             let target: usize = *terms.get(self.ladder.term)?;
             let note: &mut Note = Parts::cut(task.network, workspace)?.notes.get_mut(target)?;
             notes::narrow(note, solve.proven(task, task.network.queues().get(target)?));
-            (self.tally, self.is_tallying) = (Tally::NEW, true);
+            self.tally.restart();
+            self.is_tallying = true;
         }
         if has_ended != Some(false) {
             self.ladder.advance(terms.len(), solve.is_two_sided());
@@ -298,7 +300,7 @@ impl Refiner {
 
     const fn decide_after_tally(&mut self) {
         self.stage = Stage::Decide;
-        self.tally = Tally::NEW;
+        self.tally.restart();
         self.is_tallying = true;
     }
 
@@ -325,7 +327,7 @@ impl Refiner {
     ) -> Result<Measures, Error> {
         let queue: &Queue = task.network.queue(index)?;
         let (mut assessment, mut budget): (Assessment, Budget) =
-            (Assessment::NEW, Budget::UNLIMITED);
+            (Assessment::new(), Budget::UNLIMITED);
         let assessed: &Assessed = assessment
             .step(self.evidence(task, workspace), index, true, &mut budget)
             .and_then(|()| assessment.result())

@@ -288,6 +288,7 @@ struct Live<'a> {
     cells: &'a mut [Cell],
 }
 
+#[cfg_attr(target_os = "none", inline(never))]
 const fn frame_words(rates: usize, buffers: usize) -> usize {
     rates.saturating_mul(buffers).saturating_mul(2).saturating_add(1)
 }

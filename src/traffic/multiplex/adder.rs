@@ -51,6 +51,7 @@ impl Adder {
 
     /// Sums `flows(0)`, `flows(1)` and so on, up to the first `None`. Every step must get the same
     /// flows and workspace.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) fn step(
         &mut self,
         flows: Flows<'_, '_>,
@@ -96,6 +97,7 @@ impl Adder {
     }
 
     /// What is known of the sum so far.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) fn distribution<'w>(&self, workspace: &'w [Word]) -> Distribution<'w> {
         let points: usize = self.points(workspace.len());
         let table = |index: usize| -> Option<Table<'w>> {

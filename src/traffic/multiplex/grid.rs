@@ -33,6 +33,7 @@ impl Grid<'_> {
         self.masses.len().saturating_sub(2)
     }
 
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(super) fn cell_of(&self, position: u64) -> usize {
         (position >> CELL_BITS).min(self.last() as u64) as usize
     }

@@ -23,11 +23,9 @@ impl HistogramController<'_> {
     /// # Errors
     /// `room` is too short.
     pub fn save<'r>(&self, room: &'r mut [u8]) -> Result<&'r [u8], Error> {
-        let head: (u8, Kind, u64) = (0, Kind::Histogram, self.census().independence().slots());
-        image::save(room, |writer: &mut Writer<'_>| {
-            image::put_record(writer, head, |state: &mut Writer<'_>| {
-                write_state(&self.hearing, &self.records, state);
-            });
+        let slots: u64 = self.census().independence().slots();
+        image::save_only(room, Kind::Histogram, slots, &|state: &mut Writer<'_>| {
+            write_state(&self.hearing, &self.records, state);
         })
     }
 

@@ -19,14 +19,8 @@ impl LinkController<'_> {
     /// # Errors
     /// `room` is too short.
     pub fn save<'r>(&self, room: &'r mut [u8]) -> Result<&'r [u8], Error> {
-        image::save(room, |writer: &mut Writer<'_>| {
-            image::put_record(
-                writer,
-                (0, Kind::Link, self.meter.now()),
-                |state: &mut Writer<'_>| {
-                    self.write_state(state);
-                },
-            );
+        image::save_only(room, Kind::Link, self.meter.now(), &|state: &mut Writer<'_>| {
+            self.write_state(state);
         })
     }
 

@@ -20,10 +20,8 @@ impl NetworkController<'_> {
     /// # Errors
     /// `room` is too short.
     pub fn save<'r>(&self, room: &'r mut [u8]) -> Result<&'r [u8], Error> {
-        image::save(room, |writer: &mut Writer<'_>| {
-            image::put_record(writer, (0, Kind::Network, 0), |state: &mut Writer<'_>| {
-                write_state(&self.site, state);
-            });
+        image::save_only(room, Kind::Network, 0, &|state: &mut Writer<'_>| {
+            write_state(&self.site, state);
         })
     }
 
@@ -34,17 +32,11 @@ impl NetworkController<'_> {
     /// The image is damaged, cut off or for other settings, or its flows do not fit.
     pub fn restore(&mut self, image: &[u8]) -> Result<(), Error> {
         let mut state: Reader<'_> = Image::only(image, Kind::Network)?;
-        let settings: Settings<'_> = Settings::read(&mut state)?;
         let site: &mut Site<'_> = &mut self.site;
-        let given = |queue: Queue| -> (f64, f64, u32) {
-            (queue.own_arrival(), queue.service(), queue.buffer())
-        };
-        if !(settings.queues.map(given).eq(site.queues.iter().copied().map(given))
-            && settings.routes.eq(site.routes.iter().copied())
-            && settings.targets.eq(site.targets.iter().copied()))
-        {
-            return Err(image::OTHER_SETTINGS);
-        }
+        let network: Network<'_> = Network::trusted(site.queues, site.routes);
+        state
+            .skip(|writer: &mut Writer<'_>| write_network(network, site.targets, writer))
+            .ok_or(image::OTHER_SETTINGS)?;
         let entries: &mut [FlowEntry<PoissonFlow>] = site.table.entries();
         image::load_flows(read_flows(state, site.queues.len(), entries.len())?, entries)?;
         self.inquiry.reset(site);
@@ -155,7 +147,7 @@ impl<'a, const QUEUES: usize, const ROUTES: usize, const TARGETS: usize>
             targets: Staged::new(Target::UNUSED),
             flows,
             workspace,
-            inquiry: Inquiry::NEW,
+            inquiry: Inquiry::new(),
 
             is_status_wanted: false,
         }
@@ -177,7 +169,7 @@ impl<'a, const QUEUES: usize, const ROUTES: usize, const TARGETS: usize>
         let (inquiry, mut site): (&mut Inquiry, Site<'_>) = self.parts();
         let finding: Option<Finding> = match inquiry.pending() {
             Some(_) => None,
-            None => inquiry.review(&mut site, &mut budget),
+            None => inquiry.review(&mut site, &mut budget).copied(),
         };
         self.is_status_wanted = finding.is_none();
         finding

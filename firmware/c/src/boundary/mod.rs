@@ -103,6 +103,7 @@ impl Call {
     }
 
     /// Borrows one input. C may have put any bits in it, so `T` must allow them all.
+    #[inline(always)]
     pub(crate) fn input<T>(&self, item: *const T, name: Name) -> Result<&T, Error> {
         self.check_one(item.addr(), name, Shape::of::<T>(Access::Read))?;
         // SAFETY: not null, aligned, readable by the header's rules, and apart from all we write.
@@ -120,6 +121,7 @@ impl Call {
     }
 
     /// Claims room for one result, without touching it yet.
+    #[inline(always)]
     pub(crate) fn output<T>(&self, room: *mut T, name: Name) -> Result<Output<'_, T>, Error> {
         self.check_one(room.addr(), name, Shape::of::<T>(Access::Claim))?;
         Ok(Output { room, call: PhantomData })
@@ -247,6 +249,7 @@ impl<T> Output<'_, T> {
     }
 
     /// Writes the result, and ends the call well.
+    #[inline(always)]
     pub(crate) fn reply(self, result: impl Into<T>) -> Reply {
         self.write(result.into());
         Ok(QBOUND_OK)

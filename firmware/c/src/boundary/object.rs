@@ -1,6 +1,8 @@
 //! Objects in the caller's memory: a seal, the object, then the lists that it borrows.
 
 use core::ffi::c_void;
+use core::mem::MaybeUninit;
+use core::ptr::NonNull;
 use core::slice;
 
 use qbound::{Error, ErrorKind, Word};
@@ -105,6 +107,7 @@ impl Needs {
     pub(crate) const NOTHING: Self = Self(0);
 
     /// Adds a list of `count` items.
+    #[inline(always)]
     pub(crate) const fn and<T>(self, count: usize) -> Self {
         let most_padding: usize = const { align_of::<T>().saturating_sub(QBOUND_ALIGNMENT) };
         Self(self.0.saturating_add(most_padding)).and_items(size_of::<T>(), count)
@@ -145,18 +148,20 @@ impl Memory {
         Ok(unsafe { slice::from_raw_parts_mut(first, source.len()) })
     }
 
-    /// One large item. It is made out of line, so that no other frame has to hold it.
-    #[inline(never)]
+    /// One large item, made where it will lie.
+    #[inline(always)]
     pub(crate) fn place<T>(&mut self, make: impl FnOnce() -> T) -> Result<&'static mut T, Error> {
-        let room: *mut T = self.take(1)?;
-        // SAFETY: as for `convert`, with a count of one.
-        unsafe {
-            room.write(make());
-            Ok(&mut *room)
+        /// Out of line, the room is known to be apart from all else, so no copy goes on the stack.
+        #[inline(never)]
+        fn fill<T>(room: &mut MaybeUninit<T>, make: impl FnOnce() -> T) -> &mut T {
+            room.write(make())
         }
+        // SAFETY: as for `convert`, with one item.
+        Ok(fill(unsafe { &mut *self.take(1)? }, make))
     }
 
     /// As `place`. The item stays in its `Result`, since taking it out would copy it.
+    #[inline(always)]
     pub(crate) fn try_place<T>(
         &mut self,
         make: impl FnOnce() -> Result<T, Error>,
@@ -192,16 +197,18 @@ impl Memory {
         Ok(unsafe { slice::from_raw_parts_mut(first, count) })
     }
 
+    #[inline(always)]
     fn take<T>(&mut self, count: usize) -> Result<*mut T, Error> {
-        self.cut(Needs::NOTHING.and::<T>(count)).map(aligned)
+        let first: Option<NonNull<u8>> = self.cut(Needs::NOTHING.and::<T>(count));
+        Ok(aligned(first.ok_or(TOO_SHORT)?.as_ptr()))
     }
 
     #[inline(never)]
-    fn cut(&mut self, Needs(bytes): Needs) -> Result<*mut u8, Error> {
-        self.left = self.left.checked_sub(bytes).ok_or(TOO_SHORT)?;
+    fn cut(&mut self, Needs(bytes): Needs) -> Option<NonNull<u8>> {
+        self.left = self.left.checked_sub(bytes)?;
         let first: *mut u8 = self.next;
         self.next = first.wrapping_add(bytes);
-        Ok(first)
+        NonNull::new(first)
     }
 }
 
@@ -267,6 +274,7 @@ fn make(
 
 impl Call {
     /// The object behind a handle, to read.
+    #[inline(always)]
     pub(crate) fn object<T: Object>(&self, handle: *const T) -> Result<&T, Error> {
         self.view(handle, Access::Claim)
     }
@@ -276,6 +284,7 @@ impl Call {
         self.view(handle, Access::Read)
     }
 
+    #[inline(always)]
     fn view<T: Object>(&self, handle: *const T, access: Access) -> Result<&T, Error> {
         self.unseal(handle.cast(), &const { Label::of::<T>() }, access)?;
         // SAFETY: the seal shows that `init` put a `T` there, apart from all we write.
@@ -284,6 +293,7 @@ impl Call {
 
     /// The object behind a handle, to change.
     #[allow(clippy::mut_from_ref, reason = "a second claim of the same object is refused")]
+    #[inline(always)]
     pub(crate) fn object_mut<T: Object>(&self, handle: *mut T) -> Result<&mut T, Error> {
         self.unseal(handle.cast(), &const { Label::of::<T>() }, Access::Claim)?;
         // SAFETY: as for `view`; the claim keeps every other parameter out of it.
