@@ -9,6 +9,18 @@ use crate::queue::Measure;
 use crate::work::Goal;
 
 /// An upper limit on one measure of a queue, a path or a link.
+///
+/// Like queues and routes, targets can be made in a `static`, where a bad one fails the build:
+///
+/// ```
+/// use qbound::admission::Target;
+///
+/// static CORE_LOSS: Target = match Target::loss(1, 1e-6) {
+///     Ok(target) => target,
+///     Err(_) => panic!("a share is from 0 to 1"),
+/// };
+/// assert_eq!(CORE_LOSS.to_string(), "loss <= 1e-6 at queue 1");
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Target {
@@ -31,23 +43,23 @@ impl Target {
     ///
     /// # Errors
     /// `limit` is not from 0 to 1, or no network has such a queue.
-    pub fn loss(queue: usize, limit: f64) -> Result<Self, Error> {
-        Self::new(&[queue], Measure::Loss, error::probability(limit, &"limit")?)
+    pub const fn loss(queue: usize, limit: f64) -> Result<Self, Error> {
+        Self::new(&[queue], Measure::Loss, error::probability(limit, &"limit"))
     }
 
     /// `queue` is full for at most the share `limit` of the time.
     ///
     /// # Errors
     /// As for [`Target::loss`].
-    pub fn full(queue: usize, limit: f64) -> Result<Self, Error> {
-        Self::new(&[queue], Measure::Full, error::probability(limit, &"limit")?)
+    pub const fn full(queue: usize, limit: f64) -> Result<Self, Error> {
+        Self::new(&[queue], Measure::Full, error::probability(limit, &"limit"))
     }
 
     /// A packet stays in `queue` for at most `limit` seconds on average.
     ///
     /// # Errors
     /// `limit` is negative or not finite, or no network has such a queue.
-    pub fn delay(queue: usize, limit: f64) -> Result<Self, Error> {
+    pub const fn delay(queue: usize, limit: f64) -> Result<Self, Error> {
         Self::path_delay(&[queue], limit)
     }
 
@@ -55,11 +67,11 @@ impl Target {
     ///
     /// # Errors
     /// As for [`Target::delay`], or `path` is empty or longer than [`Target::MAX_PATH`].
-    pub fn path_delay(path: &[usize], limit: f64) -> Result<Self, Error> {
+    pub const fn path_delay(path: &[usize], limit: f64) -> Result<Self, Error> {
         if path.is_empty() {
             return Err(Error::new(ErrorKind::Empty, &"path"));
         }
-        Self::new(path, Measure::Delay, error::non_negative(limit, &"limit")?)
+        Self::new(path, Measure::Delay, error::non_negative(limit, &"limit"))
     }
 
     #[inline(always)]
@@ -72,16 +84,26 @@ impl Target {
         })
     }
 
-    fn new(path: &[usize], measure: Measure, limit: f64) -> Result<Self, Error> {
+    const fn new(
+        path: &[usize],
+        measure: Measure,
+        limit: Result<f64, Error>,
+    ) -> Result<Self, Error> {
+        let limit: f64 = match limit {
+            Ok(limit) => limit,
+            Err(error) => return Err(error),
+        };
         if path.len() > Self::MAX_PATH {
             return Err(Error::new(ErrorKind::TooLarge, &"path: the limit is 16 queues"));
         }
         let mut queues: [u16; Self::MAX_PATH] = [0; Self::MAX_PATH];
-        for (entry, &queue) in queues.iter_mut().zip(path) {
-            if queue >= Network::MAX_QUEUES {
+        let (mut entries, mut rest): (&mut [u16], &[usize]) = (&mut queues, path);
+        while let ([entry, later @ ..], [queue, others @ ..]) = (entries, rest) {
+            if *queue >= Network::MAX_QUEUES {
                 return Err(Error::new(ErrorKind::Unknown, &"queue"));
             }
-            *entry = queue as u16;
+            *entry = *queue as u16;
+            (entries, rest) = (later, others);
         }
         Ok(Self { limit, measure, hops: path.len() as u8, queues })
     }
