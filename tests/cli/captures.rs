@@ -77,6 +77,13 @@ fn any_byte_order_and_resolution_gives_the_same_slots() {
 }
 
 #[test]
+fn a_wire_length_left_at_zero_gives_way_to_the_captured_one() {
+    let order = ORDERS[0];
+    let file = [order.section(), order.interface(b'a', 0, 0), order.packet(0, 0, 0)];
+    reads_as("", file.concat(), &[4]);
+}
+
+#[test]
 fn interfaces_and_sections_have_their_own_clocks() {
     let [little, big] = ORDERS;
     let file = [

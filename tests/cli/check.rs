@@ -74,6 +74,28 @@ fn little_memory_or_time_leaves_a_target_undecided_but_bounded() {
 }
 
 #[test]
+fn memory_is_not_blamed_where_more_would_not_help() {
+    let run = on("check --json --precision 1e-18", SINGLE);
+    assert_eq!(run.json()["stopped"], "method");
+    run.mentions(&["would not help"]);
+}
+
+#[test]
+fn once_time_is_up_no_further_target_is_worked_on() {
+    let queue = |n: usize| {
+        let keys = "arrival = 36\nservice = 100\nbuffer = 20\nmax_loss = 0.0115";
+        format!("[[queue]]\nname = {n}\n{keys}\nroute = {{ {} = 0.6 }}\n", (n + 1) % 16)
+    };
+    let ring: String = (0..16).map(queue).collect();
+    let stopped = on("check --json --time-limit 0", &ring).json();
+    assert_eq!(stopped["stopped"], "time_limit");
+    assert_eq!(
+        stopped["queues"],
+        on("check --json", ring.replace("max_loss", "#")).json()["queues"]
+    );
+}
+
+#[test]
 fn a_moment_is_bounded_from_either_start() {
     let model = "[[queue]]\nname = 'q'\narrival = 1\nservice = 3\nbuffer = 1\n";
     let decay = (-2.0_f64).exp();
@@ -146,4 +168,5 @@ fn names_stay_text() {
     let model = SINGLE.replace("port", "a\\\"<\\u001b[2J");
     assert_eq!(on("check --json", &model).json()["queues"][0]["name"], "a\"<\u{1b}[2J");
     assert!(!on("check", &model).out.contains('\u{1b}'));
+    assert!(!on("check", SINGLE.replace("port", "a\u{202e}")).out.contains('\u{202e}'));
 }

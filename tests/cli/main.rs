@@ -2,10 +2,14 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+#[path = "../common/shape.rs"]
+mod shape;
 
 mod captures;
 mod check;
 mod exports;
+mod frozen;
+mod monitors;
 mod plots;
 mod process;
 mod real_traces;

@@ -45,6 +45,13 @@ fn odd_traces_and_sizings_can_be_drawn() {
 }
 
 #[test]
+fn the_rates_reach_one_that_meets_the_target() {
+    let line = "trace --slot 1s --rate 100B/s --buffer 0 --max-loss 0.01 --panels rate";
+    let svg = plot(line, &("0\n".repeat(999) + "200000\n")).1;
+    assert!(svg.contains("rate (Mbit/s)"));
+}
+
+#[test]
 fn a_name_stays_text() {
     let svg = plot("check", MODEL).1;
     assert!(svg.contains("&lt;b&gt;&amp;") && !svg.contains("<b>"));
@@ -59,7 +66,7 @@ fn a_failure_leaves_the_folder_as_it_was() {
     on(&format!("{TRACE} {}", to("old.svg")), "junk").refuses(&["no rows"]);
     on(&format!("{TRACE} {}", to("absent/new.svg")), SERIES).refuses(&["no folder"]);
     on(&format!("{TRACE} {}", to("new.png")), SERIES).refuses(&[".svg"]);
-    assert_eq!(on(&format!("check --panels histogram {}", to("old.svg")), MODEL).status, 2);
+    on(&format!("check --panels histogram {}", to("old.svg")), MODEL).refuses(&["no histogram"]);
     assert_eq!(fs::read_to_string(old).unwrap(), "old");
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
 }

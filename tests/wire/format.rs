@@ -105,6 +105,50 @@ fn an_image_of_every_kind_from_the_first_release_is_still_restored() {
     }
 }
 
+/// A reserved flow and a gap; a queue's `full` and delay; dependent slots, and a host that insists.
+fn troubled() -> Device {
+    let mut device = blank();
+    let (queues, routes, _) = model();
+    let targets = [Target::full(0, 0.01).unwrap(), Target::delay(1, 0.05).unwrap()];
+    device.configure_link(LINK, SHAPE.0, SHAPE.1, Window::new(30).with_panes(2), 0.5).unwrap();
+    device.configure_network(NETWORK, Network::new(&queues, &routes).unwrap(), &targets).unwrap();
+    device.configure_histogram(HISTOGRAM, link(), 0.5, 200, true).unwrap();
+    device.report(LINK, 0, &bursty(3, 40)).unwrap();
+    device.report(HISTOGRAM, 0, &bursty(2, 1100)).unwrap();
+    for (unit, flow) in [
+        (LINK, bucket(1).reserved().into()),
+        (NETWORK, flow(NETWORK, 1)),
+        (HISTOGRAM, flow(HISTOGRAM, 1)),
+    ] {
+        assert!(decide(&mut device, unit, u32::MAX, flow).is_admitted());
+    }
+    for unit in [LINK, HISTOGRAM] {
+        device.report(unit, 1200, &[7]).unwrap();
+    }
+    device
+}
+
+/// `tests/data/saved-v1-gaps.hex` holds what `troubled()` saved in the first release.
+#[test]
+fn an_image_with_gaps_from_the_first_release_is_still_restored() {
+    let image = oracle::hex(include_str!("../data/saved-v1-gaps.hex"));
+    let (mut device, mut steady) = (blank(), troubled());
+    device.restore(&image).unwrap();
+    assert_eq!(device.save().unwrap(), image);
+    assert_eq!(device.flows(NETWORK).unwrap(), steady.flows(NETWORK).unwrap());
+    assert_eq!(status(&mut device, NETWORK), status(&mut steady, NETWORK));
+    for unit in [LINK, HISTOGRAM] {
+        assert_eq!(device.flows(unit).unwrap(), steady.flows(unit).unwrap());
+        for (first, count, obstacle) in [(1201, 1, Some(Reason::Gap)), (1202, 400, None)] {
+            let [restored, expected] = [&mut device, &mut steady].map(|device| {
+                device.report(unit, first, &bursty(5, count)).unwrap();
+                (device.query(unit).unwrap().obstacle(), status(device, unit))
+            });
+            assert!(restored == expected && restored.0 == obstacle, "{restored:?}");
+        }
+    }
+}
+
 #[test]
 fn enumerations_keep_their_numbers() {
     use {Assumption::*, ErrorKind::*, Measure as M, Reason as R};

@@ -2,6 +2,9 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+#[cfg(all(feature = "cli", unix))]
+#[path = "../common/shape.rs"]
+mod shape;
 #[path = "../common/slots.rs"]
 mod slots;
 

@@ -102,7 +102,7 @@ fn networks_and_histograms_are_waited_for() {
     let tool = Tool::on_socket(true);
     assert_eq!(tool.json("configure 1 --model model.toml", 0)["queues"], json!(["a"]));
     let finding = &tool.json("request 1 1 --queue 0 --packets 50", 0)["finding"];
-    let [lo, hi] = [0, 1].map(|end| finding["interval"][end].as_f64().unwrap());
+    let [lo, hi] = [0, 1].map(|end| finding["bound"][end].as_f64().unwrap());
     assert!(lo <= 1.0 / 2047.0 && 1.0 / 2047.0 <= hi && hi < 1e-3);
     assert_eq!(tool.json("request 1 2 --queue 0 --packets 50", 1)["reason"], "violated");
     assert_eq!(tool.json("query 1", 0)["finding"], *finding);
@@ -113,6 +113,36 @@ fn networks_and_histograms_are_waited_for() {
     assert_eq!(tool.text("histogram 2", 0), "from (B)  slots  bytes\n4992      100    500000\n");
     tool.text("request 2 1 --sizes 2kB:25%,0:75%", 0);
     assert_eq!(tool.text("flows 2", 0), "id  flow\n1   0:0.75,2000:0.25\n");
+}
+
+#[test]
+fn json_keeps_the_keys_of_the_first_release() {
+    let tool = Tool::on_socket(true);
+    let actions = [
+        ("units".into(), 0),
+        (format!("configure 0 {PORT}"), 0),
+        ("configure 1 --model model.toml".into(), 0),
+        (format!("configure 2 {PORT}"), 0),
+        (format!("request 0 1 {BUCKET}"), 3),
+        ("query 0".into(), 3),
+        ("report 0 slots --slot 10ms".into(), 0),
+        ("report 2 slots --slot 10ms".into(), 0),
+        (format!("request 0 1 {BUCKET}"), 0),
+        ("request 1 1 --queue 0 --packets 50".into(), 0),
+        ("request 2 1 --sizes 2kB:1".into(), 0),
+        ("flows 0".into(), 0),
+        ("flows 1".into(), 0),
+        ("flows 2".into(), 0),
+        ("histogram 2".into(), 0),
+        ("release 0 1".into(), 0),
+        ("gap 0".into(), 0),
+        ("save state".into(), 0),
+        ("restore state".into(), 0),
+    ];
+    let answers = actions.map(|(action, status): (String, _)| {
+        (action.split(' ').next().unwrap().to_owned(), tool.json(&action, status))
+    });
+    crate::shape::assert_kept(include_str!("../data/device-keys-v1.txt"), &answers);
 }
 
 #[test]

@@ -94,6 +94,11 @@ impl Decimal {
         }
     }
 
+    /// This number times `thousandths` / 1000, or `None` if that overflows.
+    pub fn scaled(self, thousandths: i128) -> Option<Self> {
+        Some(Self { digits: self.digits.checked_mul(thousandths)?, exponent: self.exponent - 3 })
+    }
+
     pub fn exact(self) -> BigRational {
         power_of_ten(self.exponent) * BigInt::from(self.digits)
     }

@@ -35,10 +35,12 @@ pub fn complain(level: &str, message: impl Display) {
 
 /// The user's text, made harmless for a terminal and for XML.
 pub fn printable(text: &str) -> String {
-    text.replace(
-        |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'),
-        "\u{fffd}",
-    )
+    // Marks of direction would turn the numbers after a name round.
+    let is_harmful = |letter: char| -> bool {
+        letter.is_control()
+            || matches!(letter, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+    };
+    text.replace(is_harmful, "\u{fffd}")
 }
 
 /// The user's text inside a message.

@@ -1,23 +1,26 @@
 //! The pace of long work: progress on a terminal, time limits and Ctrl-C.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, Once, OnceLock};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
-use qbound::{Budget, Status};
+use qbound::{Budget, Goal, Status};
 use signal_hook::consts::SIGINT;
 
 /// A few milliseconds of work, after which the clock and Ctrl-C are looked at.
 pub const STEP: Budget = Budget::new(1 << 20);
 /// Work that is over sooner shows no progress.
 const PATIENCE: Duration = Duration::from_millis(400);
+/// Work with no time limit says, after this long, how to stop it.
+const LONG: Duration = Duration::from_secs(10);
 /// The status with which shells report death by Ctrl-C.
 pub const KILLED: u8 = 130;
 
 static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+static OFFER: OnceLock<Instant> = OnceLock::new();
 /// It draws nothing unless standard error is a terminal.
 static BAR: LazyLock<ProgressBar> = LazyLock::new(|| {
     let style: ProgressStyle = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}")
@@ -42,6 +45,23 @@ pub fn is_interrupted() -> bool {
     INTERRUPTED.load(Ordering::Relaxed)
 }
 
+/// Lets long work say how to stop it, which matters most where no progress is shown.
+pub fn offer_to_stop() {
+    OFFER.get_or_init(Instant::now);
+}
+
+fn make_offer_when_due() {
+    static MADE: Once = Once::new();
+    if OFFER.get().is_some_and(|since: &Instant| since.elapsed() > LONG) {
+        MADE.call_once(|| {
+            crate::output::complain(
+                "note",
+                "still refining; Ctrl-C prints the bounds reached, and --time-limit sets a limit",
+            );
+        });
+    }
+}
+
 /// Shows what is being done, once that has taken a while.
 pub fn progress(message: impl FnOnce() -> String) {
     if START.elapsed() > PATIENCE && !BAR.is_hidden() {
@@ -60,6 +80,16 @@ pub fn finish() {
 /// Runs `write` with the progress line out of its way.
 pub fn without_bar<T>(write: impl FnOnce() -> T) -> T {
     if START.elapsed() > PATIENCE { BAR.suspend(write) } else { write() }
+}
+
+/// The goal of deciding `limit` and of reaching `precision`, where they are given.
+pub fn goal(limit: Option<f64>, precision: Option<f64>) -> Result<Goal> {
+    Ok(match (limit, precision) {
+        (Some(limit), Some(precision)) => Goal::verdict(limit)?.and_precision(precision)?,
+        (Some(limit), None) => Goal::verdict(limit)?,
+        (None, Some(precision)) => Goal::precision(precision)?,
+        (None, None) => Goal::TIGHTEST,
+    })
 }
 
 /// When refinement must stop. Ctrl-C brings every deadline forward to now.
@@ -98,6 +128,9 @@ impl Deadline {
             steps = steps.saturating_sub(1);
             if !status.is_running() || steps == 0 || self.has_passed() {
                 return status;
+            }
+            if self.0.is_none() {
+                make_offer_when_due();
             }
         }
     }

@@ -287,7 +287,11 @@ pub fn show(value: f64, units: &[(f64, &str)], digits: usize) -> String {
 }
 
 pub fn show_duration(time: Time, digits: usize) -> String {
-    show(nearest(&in_seconds(time)), DURATIONS, digits)
+    let text: String = show(nearest(&in_seconds(time)), DURATIONS, digits);
+    match text.as_str() {
+        "1 days" | "1 years" => text.trim_end_matches('s').into(),
+        _ => text,
+    }
 }
 
 /// A duration as a flag takes it, exactly.

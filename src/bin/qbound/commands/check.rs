@@ -83,22 +83,23 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<Option<Verdict>> {
     arguments.plot.check(&arguments.model)?;
+    arguments.plot.check_for_model()?;
     let model: Model = Model::read(&arguments.model, arguments.encoding)?;
     let wanted: Vec<Wanted> = wanted(&model, arguments);
     let moment: Option<Moment> = arguments.at.map(|time: f64| match arguments.start {
         Start::Empty => (time, network::Start::Empty),
         Start::Full => (time, network::Start::Full),
     });
-    let mut workspace: Vec<Word> =
-        arguments.effort.workspace(Refinement::words(model.network()?))?;
+    let useful: usize = Refinement::words(model.network()?);
+    let mut workspace: Vec<Word> = arguments.effort.workspace(useful)?;
     let answers: Answers =
         model.solve(&wanted, moment, &mut workspace, arguments.effort.deadline())?;
     drop(workspace);
     let is_reached = |one: &Wanted| -> bool {
         one.goal().is_ok_and(|goal: Goal| goal.is_reached(answers.get(one.subject)))
     };
-    let shortfall: Option<Shortfall> =
-        (!wanted.iter().all(is_reached)).then(|| Shortfall::new(answers.was_stopped));
+    let shortfall: Option<Shortfall> = (!wanted.iter().all(is_reached))
+        .then(|| Shortfall::new(answers.was_stopped, arguments.effort.allows(useful)));
     shortfall.into_iter().for_each(Shortfall::warn);
 
     let report: Report<'_> = Report { model: &model, answers: &answers, arguments, shortfall };

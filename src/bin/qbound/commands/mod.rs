@@ -8,7 +8,7 @@ pub mod trace;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use num_traits::ToPrimitive;
-use qbound::{Goal, Interval, Word};
+use qbound::{Interval, Word};
 use serde_json::{Value, json};
 
 use crate::pace::{self, Deadline};
@@ -32,7 +32,15 @@ pub struct Effort {
 impl Effort {
     /// The time limit, counted from now.
     pub fn deadline(&self) -> Deadline {
+        if self.time_limit.is_none() {
+            pace::offer_to_stop();
+        }
         Deadline::after(self.time_limit)
+    }
+
+    /// Whether the workspace may hold the `useful` number of words.
+    pub const fn allows(&self, useful: usize) -> bool {
+        qbound::words(self.memory) >= useful
     }
 
     /// As much workspace as is allowed, up to the `useful` number of words.
@@ -66,16 +74,6 @@ fn digits_for(precision: Option<f64>) -> usize {
     })
 }
 
-/// The goal of deciding `limit` and of reaching `precision`, where they are given.
-pub fn goal(limit: Option<f64>, precision: Option<f64>) -> Result<Goal> {
-    Ok(match (limit, precision) {
-        (Some(limit), Some(precision)) => Goal::verdict(limit)?.and_precision(precision)?,
-        (Some(limit), None) => Goal::verdict(limit)?,
-        (None, Some(precision)) => Goal::precision(precision)?,
-        (None, None) => Goal::TIGHTEST,
-    })
-}
-
 /// Warns if packets lose notably more than their slots do, or cross a `limit` that slots keep.
 fn warn_of_bursts(loss: PacketLoss, slotted: Interval, limit: Option<f64>) {
     const NOTABLE: f64 = 1.1;
@@ -98,13 +96,16 @@ enum Shortfall {
     Interrupted,
     TimeLimit,
     Memory,
+    /// The workspace is all that the method can use.
+    Method,
 }
 
 impl Shortfall {
-    fn new(was_stopped: bool) -> Self {
+    fn new(was_stopped: bool, has_all_memory: bool) -> Self {
         match was_stopped {
             true if pace::is_interrupted() => Self::Interrupted,
             true => Self::TimeLimit,
+            false if has_all_memory => Self::Method,
             false => Self::Memory,
         }
     }
@@ -116,6 +117,9 @@ impl Shortfall {
             Self::Memory => {
                 "the bounds are as tight as this workspace allows; more --memory may help"
             }
+            Self::Method => {
+                "the bounds are as tight as they can be made; more --memory would not help"
+            }
         });
     }
 
@@ -124,6 +128,7 @@ impl Shortfall {
             Self::Interrupted => "interrupted",
             Self::TimeLimit => "time_limit",
             Self::Memory => "memory",
+            Self::Method => "method",
         }))
     }
 }

@@ -57,7 +57,12 @@ impl Source {
                 (Box::new(Pipe::new(file)), None)
             }
         };
-        let mut source: Self = Self::new(Box::new(Watched { raw, length, done: 0 }))?;
+        Self::unpack(Box::new(Watched { raw, length, done: 0 }))
+    }
+
+    /// The bytes of `raw`, or those that it packs.
+    pub fn unpack(raw: Box<dyn Read>) -> Result<Self> {
+        let mut source: Self = Self::new(raw)?;
         if source.head().starts_with(GZIP) {
             source = Self::new(Box::new(MultiGzDecoder::new(source)))
                 .context("the gzip data is damaged")?;

@@ -9,6 +9,9 @@ use super::{Model, Subject};
 use crate::intervals;
 use crate::pace::{self, Deadline, STEP};
 
+/// The steps of each goal in the first rounds, so that a hard one does not hold up the easy ones.
+const SHORT_TURNS: [u64; 2] = [4, 128];
+
 /// A subject to refine, and how far.
 #[derive(Clone, Copy, Debug)]
 pub struct Wanted {
@@ -19,7 +22,7 @@ pub struct Wanted {
 
 impl Wanted {
     pub fn goal(&self) -> Result<Goal> {
-        crate::commands::goal(self.limit, self.precision)
+        pace::goal(self.limit, self.precision)
     }
 }
 
@@ -81,12 +84,18 @@ impl Model {
             .chain(wanted.iter().copied())
             .collect();
         let mut refined: Vec<(Subject, Interval)> = Vec::new();
+        let mut turns: std::array::IntoIter<u64, 2> = SHORT_TURNS.into_iter();
         // Each gets an equal share of the time, and then those that need more share what is left.
         while !open.is_empty() {
             let round: Vec<Wanted> = std::mem::take(&mut open);
+            let turn: u64 = turns.next().filter(|_: &u64| round.len() > 1).unwrap_or(u64::MAX);
             for (done, one) in round.iter().enumerate() {
+                if deadline.has_passed() {
+                    open.push(*one);
+                    break;
+                }
                 job.ask(self.question(one.subject), one.goal()?)?;
-                let status: Status = deadline.share(round.len() - done).run(|| {
+                let status: Status = deadline.share(round.len() - done).run_at_most(turn, || {
                     pace::progress(|| {
                         format!("{}: {:.4}", self.describe(one.subject), job.bound())
                     });

@@ -61,6 +61,16 @@ impl PlotOptions {
         beside(path).map(drop)
     }
 
+    /// Refuses a choice of panels of which a model has none.
+    pub fn check_for_model(&self) -> Result<()> {
+        ensure!(
+            self.panels.is_empty()
+                || self.panels.iter().any(|kind: &Kind| *kind != Kind::Histogram),
+            "--panels: a model has no histogram"
+        );
+        Ok(())
+    }
+
     /// Writes the whole picture or, if anything fails, leaves the file as it was.
     pub fn write(&self, charts: impl FnOnce(&[Kind]) -> Result<Vec<Chart>>) -> Result<()> {
         let Some(path) = &self.plot else { return Ok(()) };
@@ -72,7 +82,6 @@ impl PlotOptions {
             output::warn("interrupted, so no picture is written");
             return Ok(());
         }
-        ensure!(!charts.is_empty(), "--panels: a model has no histogram");
         let mut file: NamedTempFile = beside(path)?;
         file.write_all(chart::svg(&charts)?.as_bytes())
             .and_then(|()| file.persist(path).map(drop).map_err(std::io::Error::from))

@@ -52,9 +52,14 @@ pub fn of_trace(
             Kind::Rate => {
                 let mean: f64 = nearest(&study.rate_of(study.distribution()?.mean().hi()));
                 let peak: f64 = nearest(&study.rate_of(study.peak() as f64));
-                let most: f64 = peak.min(3.0 * rate.max(mean)).max(1.2 * rate).max(1e-3);
-                let rates: Vec<f64> = spread(0.8 * mean.min(rate), most, POINTS, rate);
                 let at = |rate: f64| -> Port { Port { rate: exact(rate), ..port.clone() } };
+                let near: f64 = peak.min(3.0 * rate.max(mean));
+                // The picture must show where the target is met, which it is at the peak.
+                let loss: f64 = study.measured(&at(near))?.loss.hi();
+                let far: f64 =
+                    if target.is_some_and(|limit: f64| loss > limit) { peak } else { near };
+                let most: f64 = far.max(1.2 * rate).max(1e-3);
+                let rates: Vec<f64> = spread(0.8 * mean.min(rate), most, POINTS, rate);
                 let title: String = format!(
                     "Loss against rate, with a buffer of {}",
                     units::show(buffer, SIZES, 4)

@@ -33,6 +33,11 @@ fn magic(head: &[u8]) -> u32 {
     head.first_chunk().copied().map_or(0, u32::from_le_bytes)
 }
 
+/// Some writers leave the original length at zero.
+const fn wire_length(original: u32, captured: u32) -> u32 {
+    if original == 0 { captured } else { original }
+}
+
 pub fn is_capture(head: &[u8]) -> bool {
     let magic: u32 = magic(head);
     // Blank lines can spell the pcapng magic, but not the byte-order mark after it.
@@ -155,7 +160,7 @@ impl Capture<'_> {
         self.packets.push(Packet {
             time: Time::from(frame.ts_sec) * SECOND + fraction,
             place: self.number,
-            bytes: frame.origlen,
+            bytes: wire_length(frame.origlen, frame.caplen),
         })?;
         Ok(Some(rest))
     }
@@ -178,7 +183,11 @@ impl Capture<'_> {
             }
             Block::InterfaceDescription(description) => self.describe(&description)?,
             Block::EnhancedPacket(packet) => {
-                self.packet(packet.if_id, [packet.ts_high, packet.ts_low], packet.origlen)?;
+                self.packet(
+                    packet.if_id,
+                    [packet.ts_high, packet.ts_low],
+                    wire_length(packet.origlen, packet.caplen),
+                )?;
             }
             Block::SimplePacket(_) => {
                 bail!("packet {} has no time: it is a simple packet block", self.number + 1)
@@ -192,7 +201,11 @@ impl Capture<'_> {
                 let field = |start: usize, end: usize| -> u32 {
                     self.number_in(&block.data[start..end]) as u32
                 };
-                self.packet(field(0, 2), [field(4, 8), field(8, 12)], field(16, 20))?;
+                self.packet(
+                    field(0, 2),
+                    [field(4, 8), field(8, 12)],
+                    wire_length(field(16, 20), field(12, 16)),
+                )?;
             }
             _ => {}
         }

@@ -23,6 +23,9 @@ pub struct Packets {
     bytes: u64,
     previous: Option<Time>,
     steps_back: u64,
+    latest: Option<Time>,
+    /// The trace is at least this long, whatever is still to come.
+    least_span: Time,
 }
 
 /// What a replay packet by packet loses. It is a simulation in `f64`, not a proven bound.
@@ -44,6 +47,8 @@ impl Packets {
             bytes: 0,
             previous: None,
             steps_back: 0,
+            latest: None,
+            least_span: 0,
         })
     }
 
@@ -53,7 +58,12 @@ impl Packets {
         self.bytes =
             self.bytes.checked_add(packet.bytes.into()).context("it is past 2^64 bytes")?;
         self.steps_back += u64::from(self.previous.replace(packet.time) > Some(packet.time));
-        Ok(())
+        let advance: Time = packet.time - self.latest.unwrap_or(packet.time);
+        if (0..=self.max_silence).contains(&advance) {
+            self.least_span += advance;
+        }
+        self.latest = self.latest.max(Some(packet.time));
+        check_span(self.least_span, self.slot)
     }
 
     pub const fn count(&self) -> u64 {
@@ -105,12 +115,7 @@ impl Packets {
             last_offset = offset;
             if offset >= end {
                 let count: Time = offset / slot + 1;
-                ensure!(
-                    count <= MOST_SLOTS,
-                    "it is past the limit of {} slots; choose a longer --slot, or leave silences \
-                     out with --max-silence and --gaps skip",
-                    show_count(MOST_SLOTS.unsigned_abs())
-                );
+                check_span(offset, slot)?;
                 trace.slots.resize(count as usize, 0);
                 end = count * slot;
             }
@@ -151,6 +156,16 @@ impl Packets {
         })?;
         Ok(PacketLoss { packets, share: bytes as f64 / self.bytes.max(1) as f64 })
     }
+}
+
+fn check_span(span: Time, slot: Time) -> Result<()> {
+    ensure!(
+        span < MOST_SLOTS * slot,
+        "it is past the limit of {} slots; choose a longer --slot, or leave silences out with \
+         --max-silence and --gaps skip",
+        show_count(MOST_SLOTS.unsigned_abs())
+    );
+    Ok(())
 }
 
 fn report_jump(

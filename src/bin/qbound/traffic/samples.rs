@@ -12,6 +12,8 @@ use crate::output::warn;
 use crate::units::{self, DataUnit, SECOND, Time, show_count, show_flag_duration};
 
 const MOST_ROWS: usize = 20_000_000;
+/// No link takes a counter this wide half way round between two readings.
+const SLOW_COUNTER_BITS: u32 = 56;
 /// Values and amounts are held as multiples of one part in so many.
 const FINE: i128 = 1_000_000_000_000;
 
@@ -162,7 +164,7 @@ impl<'a> Samples<'a> {
     fn values(&self, interval: Time, missing: &mut Missing) -> Result<Vec<i128>> {
         let mut values: Vec<i128> = Vec::with_capacity(self.rows.len());
         let mut previous: Option<Sample> = None;
-        let mut first_uneven: Option<u64> = None;
+        let (mut first_uneven, mut first_fast): (Option<u64>, Option<u64>) = (None, None);
         for &sample in &self.rows {
             let before: Option<Sample> = previous.replace(sample);
             let step: Time = before.map_or(interval, |before: Sample| sample.time - before.time);
@@ -183,7 +185,11 @@ impl<'a> Samples<'a> {
                 (None, _) => missing.add(1, || format!("line {}: it has no value", sample.line)),
                 (Some(value), _) if self.kind != Kind::Counter => values.push(value),
                 (Some(value), Some(earlier)) if absent <= 0 => {
-                    values.extend(self.growth(earlier, value, sample.line, missing)?);
+                    let growth: Option<i128> = self.growth(earlier, value, sample.line, missing)?;
+                    if growth.is_some_and(|growth: i128| self.is_over_half_a_turn(growth)) {
+                        first_fast.get_or_insert(sample.line);
+                    }
+                    values.extend(growth);
                 }
                 (Some(_), _) => {}
             }
@@ -194,7 +200,17 @@ impl<'a> Samples<'a> {
                 show_flag_duration(interval)
             ));
         }
+        if let Some(line) = first_fast {
+            warn(format_args!(
+                "line {line}: the counter goes over half way round in one interval; it may have been \
+                 reset, or have gone all the way round unseen"
+            ));
+        }
         Ok(values)
+    }
+
+    fn is_over_half_a_turn(&self, growth: i128) -> bool {
+        self.options.counter_bits.is_some_and(|bits: u32| growth > FINE << (bits - 1))
     }
 
     /// How much a counter grew between two readings, if that is known.
@@ -212,7 +228,12 @@ impl<'a> Samples<'a> {
                     from.max(to) < modulus,
                     "line {line}: the counter is wider than {bits} bits"
                 );
-                Ok(Some((to - from).rem_euclid(modulus)))
+                let growth: i128 = (to - from).rem_euclid(modulus);
+                if to < from && bits >= SLOW_COUNTER_BITS && self.is_over_half_a_turn(growth) {
+                    missing.add(1, || format!("line {line}: the counter was reset"));
+                    return Ok(None);
+                }
+                Ok(Some(growth))
             }
             None if to >= from => Ok(Some(to - from)),
             None => {

@@ -147,7 +147,7 @@ fn finding_json(finding: Finding) -> Value {
         "queues": target.queues().collect::<Vec<usize>>(),
         "limit": target.limit(),
         "verdict": output::json_verdict(Some(finding.verdict())),
-        "interval": output::json_interval(bound.interval()),
+        "bound": output::json_interval(bound.interval()),
         "bits": ([bound.lo(), bound.hi()].map(|end: f64| format!("{:016x}", end.to_bits()))),
         "assumption": bound.assumption().to_string(),
     })

@@ -187,7 +187,7 @@ impl Answer {
     }
 
     fn print(&self, as_json: bool, more: Value) -> Result<()> {
-        let shortfall: Option<Shortfall> = self.was_stopped.then(|| Shortfall::new(true));
+        let shortfall: Option<Shortfall> = self.was_stopped.then(|| Shortfall::new(true, false));
         shortfall.into_iter().for_each(Shortfall::warn);
         if !as_json {
             return output::print(&self.text());

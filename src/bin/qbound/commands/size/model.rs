@@ -12,7 +12,7 @@ use super::{Answer, Arguments, Find};
 use crate::input::Source;
 use crate::model::{Model, Subject, Target};
 use crate::output::{printable, suggestion};
-use crate::pace::STEP;
+use crate::pace::{Deadline, STEP};
 use crate::plot;
 use crate::units::{self, show_number};
 
@@ -20,6 +20,7 @@ use crate::units::{self, show_number};
 const LARGEST_BUFFER: f64 = 1e6;
 const RATE_FACTOR: f64 = 1e3;
 const RATE_DIGITS: i32 = 4;
+const QUICK_WORDS: usize = qbound::words(16 << 10);
 
 pub fn run(arguments: &Arguments, source: Source, name: String) -> Result<Verdict> {
     ensure!(
@@ -29,6 +30,7 @@ pub fn run(arguments: &Arguments, source: Source, name: String) -> Result<Verdic
             && arguments.assume.is_none(),
         "--rate, --buffer, --max-loss and --assume are for traces; a model states its own"
     );
+    arguments.plot.check_for_model()?;
     let mut model: Model = Model::from_source(source, arguments.read.encoding)
         .with_context(|| format!("{name}, read as a model"))?;
     ensure!(!model.targets.is_empty(), "{name}: it has no target to size for, such as max_loss");
@@ -59,17 +61,27 @@ pub fn run(arguments: &Arguments, source: Source, name: String) -> Result<Verdic
         if find == Find::Buffer { usize::MAX } else { Refinement::words(model.network()?) };
     let mut workspace: Vec<Word> = arguments.effort.workspace(useful)?;
     let mut trial: Vec<Queue> = model.queues.clone();
-    let mut job: NetworkSizing<'_> = NetworkSizing::new(
-        model.network()?,
-        position,
-        &targets,
-        find.dial(step, most)?,
-        &mut trial,
-        &mut workspace,
-    )
-    .context("--step or --up-to")?;
-    let ended: Option<Outcome> = super::search(arguments.effort.deadline(), || job.step(STEP));
-    let outcome: Option<Outcome> = ended.or(job.so_far().map(super::found));
+    let deadline: Deadline = arguments.effort.deadline();
+    let mut search = |workspace: &mut [Word]| -> Result<(Option<Outcome>, bool)> {
+        let mut job: NetworkSizing<'_> = NetworkSizing::new(
+            model.network()?,
+            position,
+            &targets,
+            find.dial(step, most)?,
+            &mut trial,
+            workspace,
+        )
+        .context("--step or --up-to")?;
+        let ended: Option<Outcome> = super::search(deadline, || job.step(STEP));
+        Ok((ended.or(job.so_far().map(super::found)), ended.is_none()))
+    };
+    // One doubtful value can take all the time there is, so a quick search comes first.
+    let quick: Option<Outcome> = match workspace.get_mut(..QUICK_WORDS) {
+        Some(small) => search(small)?.0,
+        None => None,
+    };
+    let (thorough, was_stopped): (Option<Outcome>, bool) = search(&mut workspace)?;
+    let outcome: Option<Outcome> = better(find, thorough, quick);
 
     let unit: &str = if find == Find::Buffer { "packets" } else { "packets/s" };
     let value: Option<f64> = outcome.and_then(|outcome: Outcome| outcome.value());
@@ -83,7 +95,7 @@ pub fn run(arguments: &Arguments, source: Source, name: String) -> Result<Verdic
         find,
         outcome,
         slack: 0_u32.into(),
-        was_stopped: ended.is_none(),
+        was_stopped,
         value: value.map(|value: f64| {
             (
                 value,
@@ -117,6 +129,16 @@ pub fn run(arguments: &Arguments, source: Source, name: String) -> Result<Verdic
         plot::of_model(&model, Some(position), arguments.effort, kinds)
     })?;
     Ok(answer.verdict())
+}
+
+/// The outcome with the better value, or else the first that there is.
+fn better(find: Find, first: Option<Outcome>, second: Option<Outcome>) -> Option<Outcome> {
+    let cost = |outcome: &Outcome| -> f64 {
+        outcome
+            .value()
+            .map_or(f64::INFINITY, |value: f64| if find == Find::Headroom { -value } else { value })
+    };
+    first.into_iter().chain(second).min_by(|a: &Outcome, b: &Outcome| cost(a).total_cmp(&cost(b)))
 }
 
 fn chosen_queue(model: &Model, name: Option<&str>) -> Result<usize> {

@@ -12,7 +12,7 @@ use qbound::{Interval, Status, Verdict, Word};
 
 use super::{Effort, Shortfall};
 use crate::link::{Assume, Outcome, Port, Refine, SIDE_STEPS, Study};
-use crate::pace::Deadline;
+use crate::pace::{self, Deadline};
 use crate::plot::{self, PlotOptions};
 use crate::sample::{self, Source};
 use crate::traffic::{PacketLoss, Packets, ReadOptions, Trace};
@@ -122,14 +122,14 @@ pub fn run(arguments: &Arguments) -> Result<Option<Verdict>> {
         arguments.max_loss.filter(|_: &f64| arguments.assume == Assume::Independent);
     let is_asked_for: bool = decides.or(arguments.precision).is_some() || arguments.cells.is_some();
     let refine: Refine = Refine {
-        goal: super::goal(decides, arguments.precision.or(Some(DEFAULT_PRECISION)))?,
+        goal: pace::goal(decides, arguments.precision.or(Some(DEFAULT_PRECISION)))?,
         cells: arguments.cells.map(|cells: u32| cells as usize),
         most_steps: if is_asked_for { u64::MAX } else { SIDE_STEPS },
         with_backlog: true,
         deadline,
     };
-    let mut workspace: Vec<Word> =
-        arguments.effort.workspace(Independent::words(Independent::MAX_CELLS))?;
+    let useful: usize = Independent::words(Independent::MAX_CELLS);
+    let mut workspace: Vec<Word> = arguments.effort.workspace(useful)?;
     let (independent, status): (Outcome, Status) =
         study.independent(&port, refine, &mut workspace)?;
     let was_stopped: bool = status.is_running() && deadline.has_passed();
@@ -152,8 +152,9 @@ pub fn run(arguments: &Arguments) -> Result<Option<Verdict>> {
         measured: study.measured(&port)?,
         any_order_loss: study.any_order_loss(&port)?,
         independent,
-        shortfall: (trace.is_partial || was_stopped || falls_short)
-            .then(|| Shortfall::new(trace.is_partial || was_stopped)),
+        shortfall: (trace.is_partial || was_stopped || falls_short).then(|| {
+            Shortfall::new(trace.is_partial || was_stopped, arguments.effort.allows(useful))
+        }),
         rejected_at,
         source: rejected_at
             .is_none()

@@ -3,6 +3,7 @@
 use anyhow::{Context, Result, ensure};
 
 use super::stamp::Stamp;
+use super::unit;
 use crate::decimal::{Decimal, Mark};
 use crate::output::quote;
 
@@ -19,7 +20,7 @@ impl Content {
     pub fn of(cell: &str) -> Self {
         if is_missing(cell) {
             Self::Missing
-        } else if Decimal::is_number(cell) {
+        } else if Decimal::is_number(cell) || unit::in_cell(cell).is_some() {
             Self::Number
         } else if Stamp::parse(cell).is_some() {
             Self::Stamp
@@ -56,14 +57,13 @@ pub fn is_missing(cell: &str) -> bool {
         "no data",
         "#n/a",
         "#nv",
-        "#div/0!",
-        "#value!",
-        "#ref!",
-        "#num!",
-        "#name?",
-        "#null!",
     ];
-    WORDS.iter().any(|word: &&str| word.eq_ignore_ascii_case(cell))
+    // A spreadsheet's errors, such as `#DIV/0!` or `#NAME?`, in any language.
+    let is_error: bool = cell.len() > 3
+        && cell.starts_with('#')
+        && cell.ends_with(['!', '?'])
+        && !cell.contains(|letter: char| letter.is_lowercase() || letter == ' ');
+    is_error || WORDS.iter().any(|word: &&str| word.eq_ignore_ascii_case(cell))
 }
 
 /// How one column writes its numbers.

@@ -1,15 +1,19 @@
 //! Which columns hold the time and the traffic, and how to read their cells.
 
 use anyhow::{Context, Result, bail, ensure};
+use num_traits::ToPrimitive;
 
 use super::cell::{self, Content, Numbers};
 use super::layout::{Column, Layout};
-use super::names;
 use super::stamp::{Calendar, Stamp};
+use super::{names, unit};
 use crate::decimal::{Decimal, Mark};
 use crate::output::{quote, suggestion, warn};
 use crate::traffic::ReadOptions;
-use crate::units::{self, DAY, SECOND, Time};
+use crate::units::{self, DAY, DataUnit, SECOND, Time};
+
+/// The years 2000 to 2100 in Unix time.
+const RECENT: std::ops::Range<i128> = 946_684_800..4_102_444_800;
 
 /// How a row tells its time.
 #[derive(Clone, Debug)]
@@ -66,6 +70,8 @@ impl Clock {
 pub struct Columns {
     pub clock: Clock,
     pub value: usize,
+    /// If each value has a unit of its own, the one that all are turned into.
+    pub common_unit: Option<DataUnit>,
     numbers: Numbers,
 }
 
@@ -83,6 +89,19 @@ impl Columns {
         };
         let value: usize = named.map_or_else(|| value_column(layout, time), Ok)?;
         ensure!(time != Some(value), "--column and --time-column name the same column");
+        let is_step =
+            |column: &usize| -> bool { names::is_time_step(&layout.columns[*column].name) };
+        let guessed: usize = if options.time_column.is_none() { layout.columns.len() } else { 0 };
+        if let Some(column) = time
+            .or_else(|| (0..guessed).filter(|column: &usize| *column != value).find(is_step))
+            .filter(is_step)
+        {
+            bail!(
+                "the column {} holds the time since the row before; export the time since the start, \
+                 or add --time-column none if each row is one slot",
+                quote(&layout.columns[column].name)
+            );
+        }
         let clock: Clock = match time {
             None => Clock::RowOrder {
                 interval: options.interval.or(options.slot).context(
@@ -90,7 +109,10 @@ impl Columns {
                 )?,
                 next: 0,
             },
-            Some(column) if layout.columns[column].content == Content::Number => {
+            Some(column)
+                if layout.columns[column].content == Content::Number
+                    && !has_compact_dates(layout, column, options) =>
+            {
                 let numbers: Numbers = numbers(layout, column, Some(value), options);
                 Clock::Number {
                     column,
@@ -102,18 +124,40 @@ impl Columns {
         };
         let mut numbers: Numbers = numbers(layout, value, time, options);
         numbers.doubts_points |= may_group_with_points(layout, value);
-        Ok(Self { clock, value, numbers })
+        let common_unit: Option<DataUnit> = own_unit(layout, value)
+            .map(|own: DataUnit| DataUnit { bytes: units::exact(1.0), ..own });
+        Ok(Self { clock, value, common_unit, numbers })
     }
 
     /// The traffic in `cell`, or `None` if it is missing.
     pub fn value(&self, cell: &str) -> Result<Option<Decimal>> {
-        match self.numbers.parse(cell) {
+        match self.parse(cell) {
             Ok(value) if value.is_negative() => bail!("the traffic {} is negative", quote(cell)),
             Ok(value) => Ok(Some(value)),
             Err(_) if cell::is_missing(cell) => Ok(None),
             Err(error) => Err(error),
         }
     }
+
+    fn parse(&self, cell: &str) -> Result<Decimal> {
+        let Some(common) = &self.common_unit else { return self.numbers.parse(cell) };
+        match unit::in_cell(cell) {
+            Some((number, own)) if own.per_second == common.per_second => {
+                let number: Decimal = self.numbers.parse(number)?;
+                (own.bytes * units::exact(1000.0))
+                    .to_i128()
+                    .and_then(|thousandths: i128| number.scaled(thousandths))
+                    .context("the value is too large")
+            }
+            None if cell == "0" => self.numbers.parse(cell),
+            _ => bail!("{} needs a unit like the others in its column", quote(cell)),
+        }
+    }
+}
+
+/// The first unit that stands beside a value of the column.
+fn own_unit(layout: &Layout, column: usize) -> Option<DataUnit> {
+    layout.cells(column).find_map(|cell: &str| Some(unit::in_cell(cell)?.1))
 }
 
 /// The positions of the columns that are `wanted`.
@@ -167,14 +211,57 @@ fn time_column(layout: &Layout, value: Option<usize>) -> Option<usize> {
             && layout.cells(other).any(|cell: &str| cell.contains(['.', ',']));
         is_time.then_some(if is_reversed { other } else { time })
     };
-    first(&|column: &Column| column.content == Content::Stamp)
+    let mut stamps: Vec<usize> =
+        positions(layout, |column: &Column| column.content == Content::Stamp);
+    stamps.retain(|column: &usize| Some(*column) != value);
+    // Some exports repeat the start of the whole period in every row.
+    let varies = |column: &usize| -> bool {
+        let mut cells = layout.cells(*column).filter(|cell: &&str| Stamp::parse(cell).is_some());
+        cells.next().is_some_and(|first: &str| cells.any(|cell: &str| cell != first))
+    };
+    let is_unix_clock = |column: &usize| -> bool {
+        numeric.len() > 1 && Some(*column) != value && ticks_in_unix_time(layout, *column)
+    };
+    stamps
+        .iter()
+        .copied()
+        .find(varies)
+        .or(stamps.first().copied())
         .or_else(|| {
             first(&|column: &Column| {
                 names::is_time(&column.name) && !names::is_traffic(&column.name)
             })
         })
         .or_else(|| first(&|column: &Column| names::is_slot_number(&column.name)))
+        .or_else(|| numeric.iter().copied().find(is_unix_clock))
         .or_else(unnamed)
+}
+
+/// Whether a column without a name goes through recent Unix times in even steps.
+fn ticks_in_unix_time(layout: &Layout, column: usize) -> bool {
+    let times: Vec<i128> = layout
+        .cells(column)
+        .filter_map(|cell: &str| Decimal::parse(cell, Mark::Point)?.times(1))
+        .filter(|time: &i128| RECENT.contains(time) || RECENT.contains(&(time / 1000)))
+        .collect();
+    let is_even = |three: &&[i128]| -> bool {
+        let (first, second): (i128, i128) = (three[1] - three[0], three[2] - three[1]);
+        (first - second).abs() * 50 < first.abs()
+    };
+    !layout.columns[column].name.contains(char::is_alphanumeric)
+        && times.windows(3).filter(is_even).count() * 2 > layout.rows.len()
+}
+
+/// Whether the numbers of a column are dates, such as 202401311305.
+fn has_compact_dates(layout: &Layout, column: usize, options: &ReadOptions) -> bool {
+    let name: &str = &layout.columns[column].name;
+    // Eight digits may as well count seconds.
+    let is_date = |cell: &str| -> bool {
+        Stamp::compact(cell)
+            .is_some_and(|stamp: Stamp| !stamp.is_date_alone() || names::is_time(name))
+    };
+    options.time_unit.or_else(|| names::time_unit(name)).is_none()
+        && layout.cells(column).filter(|cell: &&str| Decimal::is_number(cell)).all(is_date)
 }
 
 /// Whether the numbers of a column seldom go down.
@@ -197,8 +284,10 @@ fn value_column(layout: &Layout, time: Option<usize>) -> Result<usize> {
         column.content == Content::Number
             && (layout.columns.len() == 1 || !names::is_row_number(&column.name))
     });
-    let named: Vec<usize> = besides_time(&|column: &Column| {
-        names::is_traffic(&column.name) && column.content != Content::Stamp
+    let mut named: Vec<usize> = besides_time(&|column: &Column| column.content != Content::Stamp);
+    named.retain(|column: &usize| {
+        names::is_traffic(&layout.columns[*column].name)
+            || (numeric.contains(column) && own_unit(layout, *column).is_some())
     });
     let line: u64 = layout.rows.first().map_or(0, |row: &super::layout::Row| row.line);
     match (numeric.as_slice(), named.as_slice()) {
@@ -224,7 +313,9 @@ fn value_column(layout: &Layout, time: Option<usize>) -> Result<usize> {
 }
 
 fn implied_mark(layout: &Layout, column: usize) -> Option<Mark> {
-    layout.cells(column).find_map(Mark::implied_by)
+    layout.cells(column).find_map(|cell: &str| {
+        Mark::implied_by(unit::in_cell(cell).map_or(cell, |(number, _): (&str, DataUnit)| number))
+    })
 }
 
 /// A column's own cells say most about its decimal mark, and those of `other` say the rest.
@@ -270,8 +361,6 @@ fn time_unit(
     numbers: Numbers,
     options: &ReadOptions,
 ) -> Result<Time> {
-    /// The years 2000 to 2100 in Unix time.
-    const RECENT: std::ops::Range<i128> = 946_684_800..4_102_444_800;
     /// The years 1995 to 2064 in a spreadsheet's days.
     const SPREADSHEET_DAYS: std::ops::Range<i128> = 35_000..60_000;
     let name: &str = &layout.columns[column].name;

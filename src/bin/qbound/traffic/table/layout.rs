@@ -66,7 +66,11 @@ impl Row {
 pub struct Layout {
     pub delimiter: u8,
     pub columns: Vec<Column>,
+    /// The cells in most rows of data. A header may name more.
+    pub usual_width: usize,
     pub has_header: bool,
+    /// The cells of the title.
+    pub preamble: Vec<String>,
     /// The sample from its first row of data on. It is not empty.
     pub rows: Vec<Row>,
 }
@@ -99,7 +103,9 @@ impl Layout {
             .collect();
         let (header, start): (Option<Vec<String>>, usize) =
             find_header(&rows, &contents[..width], delimiter);
-        rows.drain(..start);
+        let titles: usize = start - usize::from(header.is_some());
+        let preamble: Vec<String> =
+            rows.drain(..start).take(titles).flat_map(|row: Row| row.cells).collect();
 
         let has_header: bool = header.is_some();
         let mut names: Vec<String> = header
@@ -111,7 +117,7 @@ impl Layout {
             .zip(contents.into_iter().chain(std::iter::repeat(Content::Missing)))
             .map(|(name, content): (String, Content)| Column { name, content })
             .collect();
-        Ok(Self { delimiter, columns, has_header, rows })
+        Ok(Self { delimiter, columns, usual_width: width, has_header, preamble, rows })
     }
 
     /// The sampled cells of one column.

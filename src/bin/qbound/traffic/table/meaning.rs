@@ -7,6 +7,7 @@ use num_traits::One;
 use super::columns::{self, Clock, Columns};
 use super::layout::{Layout, Row};
 use super::names;
+use super::unit::{self, Named};
 use crate::decimal::Decimal;
 use crate::output::{quote, warn};
 use crate::traffic::options::{Kind, ReadOptions};
@@ -24,14 +25,22 @@ const EARLIEST_DATE: Time = 100_000_000 * SECOND;
 pub fn of(layout: &Layout, columns: &Columns, options: &ReadOptions) -> Result<(Kind, DataUnit)> {
     let name: &str = &layout.columns[columns.value].name;
     let line: u64 = layout.rows.first().map_or(0, |row: &Row| row.line);
-    let unit: Option<DataUnit> = options.unit.clone().or_else(|| names::data_unit(name));
     ensure!(
-        unit.is_some() || !names::has_doubtful_unit(name),
-        "line {line}: the unit of the column {} is not certain; give it, such as --unit kB or --unit Mbit/s",
-        quote(name)
+        columns.common_unit.is_none() || options.unit.is_none(),
+        "line {line}: the values have units of their own, so leave out --unit"
     );
-    let is_rate: bool =
-        unit.as_ref().map_or(names::is_rate(name), |unit: &DataUnit| unit.per_second);
+    let stated: Option<&DataUnit> = columns.common_unit.as_ref().or(options.unit.as_ref());
+    let unit: Option<DataUnit> = match (stated.cloned(), unit::in_name(name)) {
+        (Some(unit), _) | (None, Named::Unit(unit)) => Some(unit),
+        (None, Named::Nothing) => None,
+        (None, Named::Doubtful) => bail!(
+            "line {line}: the unit of the column {} is not certain; give it, such as --unit kB or \
+             --unit Mbit/s",
+            quote(name)
+        ),
+    };
+    let is_rate: bool = unit.as_ref().is_some_and(|unit: &DataUnit| unit.per_second)
+        || (stated.is_none() && (names::is_rate(name) || unit::is_per_second(name)));
     let kind: Kind = match options.kind {
         Some(kind) => kind,
         None if is_rate => Kind::Rates,
@@ -40,6 +49,18 @@ pub fn of(layout: &Layout, columns: &Columns, options: &ReadOptions) -> Result<(
             .kind(layout, columns, options)
             .with_context(|| format!("line {line}"))?,
     };
+    if kind == Kind::Amounts && options.kind.is_none() && stated.is_none() {
+        doubt_amounts(layout, columns, unit.as_ref()).with_context(|| format!("line {line}"))?;
+    }
+    if kind == Kind::Counter && layout.cells(columns.value).any(is_shortened) {
+        warn("the counter is written with an exponent, and so rounded; export all of its digits");
+    }
+    if kind == Kind::Packets && names::is_captured_size(name) {
+        warn(format_args!(
+            "the column {} may hold only what was captured of each packet, not its length on the wire",
+            quote(name)
+        ));
+    }
     let unit: DataUnit = match (kind, unit) {
         (Kind::Rates, Some(unit)) if unit.per_second || options.unit.is_some() => unit,
         (Kind::Rates, _) => bail!(
@@ -56,6 +77,39 @@ pub fn of(layout: &Layout, columns: &Columns, options: &ReadOptions) -> Result<(
         "packets need a column of times; --time-column names it"
     );
     Ok((kind, unit))
+}
+
+/// Whether `cell` is like `1.23457E+12`, whose last digits a spreadsheet has dropped.
+fn is_shortened(cell: &str) -> bool {
+    const FEW_DIGITS: usize = 9;
+    cell.split_once(['e', 'E']).is_some_and(|(digits, _): (&str, &str)| {
+        digits.len() <= FEW_DIGITS && Decimal::is_number(cell)
+    })
+}
+
+/// Monitors often export rates, and say so only in a title or not at all.
+fn doubt_amounts(layout: &Layout, columns: &Columns, unit: Option<&DataUnit>) -> Result<()> {
+    let name: &str = &layout.columns[columns.value].name;
+    let is_timed: bool = columns.clock.column().is_some();
+    let names_a_rate = |title: &&String| -> bool {
+        matches!(unit::in_name(title), Named::Unit(DataUnit { per_second: true, .. }))
+    };
+    match (unit, layout.preamble.iter().find(names_a_rate)) {
+        (Some(unit), _) if is_timed && !unit.bytes.is_integer() => bail!(
+            "the column {} could hold bits, or bits a second; --unit bit or --unit bit/s settles it",
+            quote(name)
+        ),
+        (None, Some(title)) => bail!(
+            "the title says {}; give the unit of the values, such as --unit bit/s or --unit B",
+            quote(title)
+        ),
+        (None, None) if is_timed || !name.is_empty() => warn(
+            "no unit is named, so each value is read as the bytes of one interval; --unit B confirms \
+             that, and a unit such as --unit bit/s reads rates",
+        ),
+        _ => {}
+    }
+    Ok(())
 }
 
 /// What the sample shows.
@@ -114,6 +168,9 @@ impl Evidence {
         let is_export: bool = names::is_counter(name)
             || names::is_slot_number(&layout.columns[time].name)
             || options.interval.is_some()
+            || (!names::is_packet_size(name)
+                && self.is_bulk()
+                && self.keeps_rising(CONVINCING_RUN))
             || (!names::is_packet_size(name) && self.is_sampled(layout, columns, options));
         if is_export {
             return self.counter_or_amounts(name);
@@ -129,7 +186,25 @@ impl Evidence {
                 show_flag_duration(step)
             ));
         }
+        if self.is_bulk() && !names::is_packet_size(name) {
+            warn("the values are large for packets, yet are read as such; see --kind and --unit");
+        }
+        if self.times.len() >= CONVINCING_RUN
+            && matches!(columns.clock, Clock::Number { .. })
+            && !columns::rises(layout, time)
+        {
+            warn(
+                "the times often go back; they must count from one start, not from the packet before",
+            );
+        }
         Ok(Kind::Packets)
+    }
+
+    /// Whether many values cannot be the size of a packet.
+    fn is_bulk(&self) -> bool {
+        let is_unlike =
+            |value: &&i128| -> bool { **value > LARGEST_PACKET * 1000 || **value % 1000 != 0 };
+        self.values.iter().filter(is_unlike).count() * 4 > self.values.len()
     }
 
     /// The usual step, if most are near it. Rows that share a time count against it.
@@ -145,12 +220,7 @@ impl Evidence {
     fn is_sampled(&self, layout: &Layout, columns: &Columns, options: &ReadOptions) -> bool {
         let is_dated: bool = matches!(columns.clock, Clock::Calendar { .. })
             || self.times.first().is_some_and(|first: &Time| *first >= EARLIEST_DATE);
-        let unlike_packets: usize = self
-            .values
-            .iter()
-            .filter(|value: &&i128| **value > LARGEST_PACKET * 1000 || **value % 1000 != 0)
-            .count();
-        let is_bulk: bool = unlike_packets * 4 > self.values.len();
+        let is_bulk: bool = self.is_bulk();
         match self.steady_step() {
             Some(step) if layout.has_header => {
                 is_bulk

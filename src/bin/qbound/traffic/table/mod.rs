@@ -7,6 +7,7 @@ mod meaning;
 mod names;
 mod rows;
 mod stamp;
+mod unit;
 
 use anyhow::{Context, Result, bail, ensure};
 use num_traits::ToPrimitive;
@@ -23,7 +24,7 @@ use crate::units::{DataUnit, Time};
 use cell::Content;
 use columns::{Clock, Columns};
 use layout::{Column, Layout, Row};
-use rows::{Cells, Record};
+use rows::{BLANKS, Cells, Record};
 
 const SAMPLE_ROWS: usize = 4096;
 const SAMPLE_BYTES: usize = 1 << 20;
@@ -37,6 +38,7 @@ pub fn read(source: Source, options: &ReadOptions) -> Result<Trace> {
         bytes += record.text.len();
         sample.push(record.clone());
     }
+    refuse_other_text(&sample)?;
     let layout: Layout = Layout::of(&sample, options)?;
     let columns: Columns = Columns::choose(&layout, options)?;
     let (kind, unit): (Kind, DataUnit) = meaning::of(&layout, &columns, options)?;
@@ -66,6 +68,35 @@ pub fn read(source: Source, options: &ReadOptions) -> Result<Trace> {
             Ok(trace)
         }
     }
+}
+
+/// Text that has numbers in it, but not those of a table of traffic.
+fn refuse_other_text(sample: &[Record]) -> Result<()> {
+    let start: String =
+        sample.iter().take(2).flat_map(|record: &Record| record.text.split_whitespace()).collect();
+    let starts_with =
+        |marks: &[&str]| -> bool { marks.iter().any(|mark: &&str| start.starts_with(mark)) };
+    ensure!(
+        !starts_with(&["{\"", "[{", "[["]),
+        "it is JSON; turn it into rows of a time and a value, as `jq -r '.data.result[0].values[] | \
+         @csv'` does for Prometheus"
+    );
+    ensure!(
+        !starts_with(&["<?xml", "<xport", "<rrd"]),
+        "it is XML; export it as CSV, or with `rrdtool fetch`"
+    );
+    let is_tcpdump = |record: &&Record| -> bool {
+        record.text.contains(" > ")
+            && [" IP ", " IP6 ", ", ethertype "]
+                .iter()
+                .any(|word: &&str| record.text.contains(word))
+    };
+    ensure!(
+        sample.iter().filter(is_tcpdump).count() * 2 <= sample.len(),
+        "it is the text of tcpdump, whose lengths leave out headers; give the capture itself, as \
+         `tcpdump -w` writes it"
+    );
+    Ok(())
 }
 
 fn describe(kind: Kind, columns: &Columns, layout: &Layout) -> String {
@@ -111,6 +142,7 @@ impl Reader<'_> {
 
     fn parse(&mut self) -> Result<Option<(Time, Option<Decimal>)>> {
         let (filled, width): (usize, usize) = (self.cells.filled(), self.layout.columns.len());
+        let usual: usize = self.layout.usual_width;
         let is_timed: bool = self.columns.clock.column().is_some();
         let is_blank = |cell: &str| -> bool { cell.is_empty() || (is_timed && cell == "-") };
         if width > 1 && self.cells.iter().all(is_blank) {
@@ -126,7 +158,13 @@ impl Reader<'_> {
             filled <= width || ends_in_text,
             "it has {filled} cells where the table has {width}; see --delimiter and --decimal"
         );
-        Ok(Some((time, self.columns.value(self.cells.get(self.columns.value))?)))
+        let value: Option<Decimal> = self.columns.value(self.cells.get(self.columns.value))?;
+        // Between blanks, nothing shows which cell a short row lacks.
+        ensure!(
+            filled >= usual || value.is_none() || ends_in_text || self.layout.delimiter != BLANKS,
+            "it has only {filled} cells where the table has {usual}"
+        );
+        Ok(Some((time, value)))
     }
 
     fn is_summary(&self) -> bool {

@@ -1,22 +1,13 @@
 //! What the name of a column says about it.
 
+use super::unit::{self, Named};
 use crate::units::{self, DataUnit, Time};
 
 /// The words of `name`, which is split at punctuation and where camel case starts a word.
 fn words(name: &str) -> Vec<String> {
-    let mut spaced: String = String::new();
-    let mut after_lowercase: bool = false;
-    for letter in name.chars() {
-        if after_lowercase && letter.is_uppercase() {
-            spaced.push(' ');
-        }
-        after_lowercase = letter.is_lowercase();
-        spaced.extend(letter.to_lowercase());
-    }
-    spaced
-        .split(|letter: char| !letter.is_alphanumeric())
-        .filter(|word: &&str| !word.is_empty())
-        .map(String::from)
+    name.split(|letter: char| !letter.is_alphanumeric())
+        .flat_map(unit::camel_case_words)
+        .map(str::to_lowercase)
         .collect()
 }
 
@@ -39,7 +30,14 @@ pub fn is_time(name: &str) -> bool {
         "tiempo",
     ];
     let is_unit: bool = name.len() > 1 && units::time_unit(name).is_some();
-    (is_unit || mentions(name, WORDS)) && !mentions(name, &["delta", "response", "live"])
+    (is_unit || mentions(name, WORDS))
+        && !mentions(name, &["response", "live"])
+        && !is_time_step(name)
+}
+
+/// Whether the column holds the time since the row before.
+pub fn is_time_step(name: &str) -> bool {
+    mentions(name, &["delta", "interarrival", "inter", "iat"]) && !is_traffic(name)
 }
 
 /// Whether the column numbers the slots.
@@ -56,8 +54,13 @@ pub fn is_packet_size(name: &str) -> bool {
     mentions(name, &["length", "len", "size", "pktlen", "pktsize", "länge"])
 }
 
+/// Whether the column holds only as much of each packet as was captured.
+pub fn is_captured_size(name: &str) -> bool {
+    mentions(name, &["cap", "caplen", "captured"])
+}
+
 pub fn is_rate(name: &str) -> bool {
-    mentions(name, &["rate", "bitrate", "throughput", "bandwidth", "speed"])
+    mentions(name, &["rate", "irate", "bitrate", "throughput", "bandwidth", "speed"])
 }
 
 pub fn is_counter(name: &str) -> bool {
@@ -71,39 +74,15 @@ pub fn is_traffic(name: &str) -> bool {
     is_packet_size(name)
         || is_rate(name)
         || is_counter(name)
-        || data_unit(name).is_some()
+        || matches!(unit::in_name(name), Named::Unit(_))
         || mentions(name, &["value", "amount", "traffic", "volume"])
 }
 
-/// The unit in a name such as `In (Mbit/s)`, `rx_bytes_per_second` or `BitsPerSecond`.
-pub fn data_unit(name: &str) -> Option<DataUnit> {
-    let words: Vec<String> = words(name);
-    let per_second: bool = words.windows(2).any(|pair: &[String]| {
-        let is_second: bool = ["s", "sec", "second"].contains(&pair[1].as_str());
-        is_second && (pair[0] == "per" || DataUnit::named(&pair[0]).is_some())
-    });
-    let unit: DataUnit = name
-        .split(|letter: char| !letter.is_alphanumeric() && letter != '/')
-        // A column may well be called B, and capitals throughout hide whether BPS is bits.
-        .filter(|word: &&str| (*word != "B" || name.len() > 1) && !word.ends_with("BPS"))
-        .chain(words.iter().map(String::as_str).filter(|word: &&str| !word.ends_with("bps")))
-        .find_map(DataUnit::named)?;
-    Some(DataUnit { per_second: unit.per_second || per_second, ..unit })
-}
-
-/// Whether the name seems to hold a unit whose meaning is not certain.
-pub fn has_doubtful_unit(name: &str) -> bool {
-    let is_doubtful = |word: &String| -> bool {
-        word.ends_with("bps")
-            || ["kb", "mb", "gb", "packets", "pkts", "pps", "percent"].contains(&word.as_str())
-    };
-    data_unit(name).is_none() && (name.contains('%') || words(name).iter().any(is_doubtful))
-}
-
-/// The unit in a name such as `time_ms` or `Time (us)`.
+/// The unit in a name such as `time_ms` or `Time (us)`, but not in `Time (5 min average)`.
 pub fn time_unit(name: &str) -> Option<Time> {
     words(name)
         .iter()
+        .take_while(|word: &&String| word.parse::<u32>().is_err())
         .filter(|word: &&String| word.len() > 1 || *word == "s")
         .find_map(|word: &String| units::time_unit(word))
 }

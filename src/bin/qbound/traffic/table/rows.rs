@@ -5,11 +5,14 @@ use std::ops::Range;
 use anyhow::{Result, ensure};
 use csv_core::{ReadFieldResult, ReaderBuilder};
 
-use super::cell;
+use super::{cell, unit};
+use crate::decimal::Decimal;
 use crate::input::Lines;
 
 /// Stands for any run of spaces and tabs.
 pub const BLANKS: u8 = b' ';
+/// The digits of Unix time since 2001.
+const UNIX_DIGITS: usize = 10;
 
 /// The text of one row, and the line on which it starts.
 #[derive(Clone, Default)]
@@ -57,9 +60,20 @@ impl Record {
 }
 
 fn is_ignored(line: &str) -> bool {
-    // A spreadsheet's `#N/A` is a missing value, not a comment.
-    let is_comment: bool = ["#", "//", "%", "```"].iter().any(|mark: &&str| line.starts_with(mark))
-        && !line.split([',', ';', '\t', '|']).next().is_some_and(cell::is_missing);
+    // A spreadsheet writes `#N/A` for a missing value, and `####` for one that does not fit.
+    let is_cell = || -> bool {
+        match line.split_once([',', ';', '\t', '|']) {
+            Some((first, rest))
+                if first.len() > 3 && first.bytes().all(|byte: u8| byte == b'#') =>
+            {
+                rest.starts_with(|letter: char| letter.is_ascii_digit())
+            }
+            Some((first, _)) => cell::is_missing(first),
+            None => cell::is_missing(line),
+        }
+    };
+    let is_comment: bool =
+        ["#", "//", "%", "```"].iter().any(|mark: &&str| line.starts_with(mark)) && !is_cell();
     let is_rule: bool = line.starts_with("---") && !line.contains(char::is_alphanumeric);
     is_comment || is_rule || line.bytes().all(|byte: u8| b",;|\t ".contains(&byte))
 }
@@ -101,7 +115,7 @@ impl Cells {
         if row.contains('"') {
             self.split_quoted(row);
         } else if self.delimiter == BLANKS {
-            row.split_ascii_whitespace().for_each(|cell: &str| self.push(cell));
+            row.split_ascii_whitespace().for_each(|word: &str| self.push_word(word));
         } else {
             row.split(char::from(self.delimiter)).for_each(|cell: &str| self.push(cell));
         }
@@ -130,6 +144,26 @@ impl Cells {
                     self.push(&String::from_utf8_lossy(&cell[..std::mem::take(&mut length)]));
                 }
                 ReadFieldResult::OutputFull | ReadFieldResult::End => return,
+            }
+        }
+    }
+
+    /// A unit joins the number before it, and the times of rrdtool and promtool lose their marks.
+    fn push_word(&mut self, word: &str) {
+        let is_unit: bool = word.len() > 1
+            && word.starts_with(char::is_alphabetic)
+            && unit::spelled(word).is_some();
+        match self.spans.last_mut() {
+            Some(last) if is_unit && Decimal::is_number(&self.text[last.clone()]) => {
+                self.text.extend([" ", word]);
+                last.end = self.text.len();
+            }
+            _ => {
+                let time: Option<&str> = word
+                    .strip_suffix(':')
+                    .or_else(|| word.strip_prefix("@[")?.strip_suffix(']'))
+                    .filter(|time: &&str| time.len() >= UNIX_DIGITS && Decimal::is_number(time));
+                self.push(time.unwrap_or(word));
             }
         }
     }

@@ -33,7 +33,13 @@ impl Stamp {
     pub fn parse(text: &str) -> Option<Self> {
         let text: &str = text.trim_matches(['[', ']']);
         let Some(colon) = text.find(':') else {
-            return Some(Self { date: Some(date(text)?), time: None });
+            return Self::compact(text)
+                .or_else(|| Some(Self { date: Some(date(text)?), time: None }));
+        };
+        // Of a period, `10:00 - 10:05`, the start counts.
+        let text: &str = match text.split_once(" - ") {
+            Some((start, end)) if start.len() > colon && end.contains(':') => start,
+            _ => text,
         };
         let before: &str = text[..colon].trim_end_matches(|letter: char| letter.is_ascii_digit());
         let (time, year): (Time, &str) = time_of_day(&text[before.len()..])?;
@@ -43,6 +49,20 @@ impl Stamp {
             day => Some(date(&format!("{day} {year}"))?),
         };
         Some(Self { date, time: Some(time) })
+    }
+
+    /// Reads `20240131`, `202401311305` and `20240131130500`.
+    pub fn compact(text: &str) -> Option<Self> {
+        if ![8, 12, 14].contains(&text.len()) || !text.bytes().all(|byte: u8| byte.is_ascii_digit())
+        {
+            return None;
+        }
+        let pair = |start: usize| -> &str { text.get(start..start + 2).unwrap_or("00") };
+        let date: Date = date(&format!("{}-{}-{}", &text[..4], pair(4), pair(6)))?;
+        let time: Time = time_of_day(&format!("{}:{}:{}", pair(8), pair(10), pair(12)))?.0;
+        ((1990..2100).contains(&date.year)
+            && NaiveDate::from_ymd_opt(date.year, date.month, date.day).is_some())
+        .then_some(Self { date: Some(date), time: (text.len() > 8).then_some(time) })
     }
 
     pub const fn is_date_alone(self) -> bool {
@@ -211,6 +231,8 @@ mod tests {
             "Wed, 31 Jan 2024 13:05:00 GMT",
             "Wed Jan 31 13:05:00 UTC 2024",
             "2024年1月31日 13:05",
+            "202401311305",
+            "1/31/2024 1:05:00 PM - 1:10:00 PM",
         ] {
             let order = Stamp::parse(text).expect(text).implied_order();
             assert_eq!(Calendar::new(order).time(text).unwrap(), 1_706_706_300 * SECOND, "{text}");
