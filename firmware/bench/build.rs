@@ -1,0 +1,7 @@
+//! Chooses the linker scripts.
+
+fn main() {
+    println!("cargo::rustc-link-arg-bins=-Tlink.x");
+    println!("cargo::rustc-link-arg-bins=-Tdefmt.x");
+    println!("cargo::rerun-if-changed=build.rs");
+}
