@@ -102,14 +102,14 @@ impl<'a> LinkController<'a> {
     /// # Errors
     /// `id` is in use, or the table is full.
     pub fn request(&mut self, id: u32, flow: TokenBucket) -> Result<Decision, Error> {
-        self.table.vacancy(id)?;
+        let position: usize = self.table.vacancy(id)?;
         let finding: Finding = self.finding(flow.added_to(self.unseen()));
         let decision: Decision = match self.obstacle() {
             None => Decision::on(finding),
             Some(reason) => Decision::refused(reason, finding),
         };
         if decision.is_admitted() {
-            self.table.insert(Admitted { id, slot: self.meter.now(), flow })?;
+            self.table.put(position, Admitted { id, slot: self.meter.now(), flow });
         }
         Ok(decision)
     }

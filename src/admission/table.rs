@@ -75,11 +75,14 @@ impl<'a, F: Copy> Table<'a, F> {
     }
 
     pub(crate) fn insert(&mut self, admitted: Admitted<F>) -> Result<(), Error> {
-        let position: usize = self.vacancy(admitted.id)?;
+        self.vacancy(admitted.id).map(|position: usize| self.put(position, admitted))
+    }
+
+    /// `position` comes from [`Table::vacancy`].
+    pub(crate) fn put(&mut self, position: usize, admitted: Admitted<F>) {
         if let Some(entry) = self.entries.get_mut(position) {
             entry.0 = Some(admitted);
         }
-        Ok(())
     }
 
     /// Closes the hole, so that the table depends on which flows are in it and not on who left.

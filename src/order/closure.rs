@@ -24,6 +24,23 @@ pub(super) trait Graph {
 const FREE: u32 = u32::MAX;
 const IN_SET: u32 = u32::MAX - 1;
 
+/// How far the breadth-first searches have come. Each sends weight from one source to every node
+/// that lacks some.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Search {
+    /// The nodes that may still have weight to send. The last is the source in hand.
+    sources: usize,
+    visited: usize,
+    queued: usize,
+    is_stuck: bool,
+}
+
+impl Search {
+    pub(super) const fn new(nodes: usize) -> Self {
+        Self { sources: nodes, visited: 0, queued: 0, is_stuck: true }
+    }
+}
+
 /// The memory of a search.
 pub(super) struct Closure<'w> {
     /// One number for each slot, then the amount being moved.
@@ -48,56 +65,78 @@ impl<'w> Closure<'w> {
         scale: Scale,
         arena: &mut Arena<'w>,
     ) -> Option<Self> {
+        let mut closure: Self = Self::resume(graph, scale, arena)?;
+        (0..graph.nodes()).try_for_each(|node: usize| closure.clear(graph, node))?;
+        let mut search: Search = Search::new(graph.nodes());
+        while closure.advance(graph, weights, &mut search)? {}
+        Some(closure)
+    }
+
+    /// The memory as it was left. Before a new search, [`clear`](Self::clear) each node.
+    pub(super) fn resume(graph: &dyn Graph, scale: Scale, arena: &mut Arena<'w>) -> Option<Self> {
         let nodes: usize = graph.nodes();
-        let mut closure: Self = Self {
-            flows: Numbers::take(arena, nodes.checked_mul(graph.slots())?.checked_add(1)?, scale)?,
+        Some(Self {
+            flows: Numbers::resume(
+                arena,
+                nodes.checked_mul(graph.slots())?.checked_add(1)?,
+                scale,
+            )?,
             marks: arena.take(nodes)?,
             parents: arena.take(nodes)?,
             queue: arena.take(nodes)?,
-        };
-        closure.marks.fill(FREE);
-        for source in (0..nodes).rev() {
-            while weights.get(source)?.is_positive() && !closure.contains(source) {
-                closure.drain(graph, weights, source)?;
-            }
-        }
-        Some(closure)
+        })
+    }
+
+    pub(super) fn clear(&mut self, graph: &dyn Graph, node: usize) -> Option<()> {
+        *self.marks.get_mut(node)? = FREE;
+        self.flows.clear(node * graph.slots()..(node + 1) * graph.slots())
     }
 
     pub(super) fn contains(&self, node: usize) -> bool {
         self.marks.get(node) == Some(&IN_SET)
     }
 
-    /// One breadth-first search, which sends weight from `source` to each node that lacks some.
-    fn drain(&mut self, graph: &dyn Graph, weights: Numbers<'_>, source: usize) -> Option<()> {
-        let (mut visited, mut queued): (usize, usize) = (0, 0);
-        let mut stuck: bool = true;
-        self.enqueue(source, source, 0, &mut queued)?;
-        while visited < queued {
-            let node: usize = *self.queue.get(visited)? as usize;
-            visited += 1;
-            if weights.get(node)?.is_negative() {
-                stuck = false;
-                self.send(graph, weights, source, node)?;
-                if !weights.get(source)?.is_positive() {
-                    break;
-                }
+    /// Visits one node. Returns false, and does nothing, once the set is found.
+    pub(super) fn advance(
+        &mut self,
+        graph: &dyn Graph,
+        weights: Numbers<'_>,
+        search: &mut Search,
+    ) -> Option<bool> {
+        while search.visited == search.queued {
+            for node in self.queue.get(..search.queued)? {
+                *self.marks.get_mut(*node as usize)? = if search.is_stuck { IN_SET } else { FREE };
             }
-            for slot in 0..graph.slots() {
-                if let Some(above) = graph.up(node, slot) {
-                    self.enqueue(above, node, 2 * slot, &mut queued)?;
-                }
-                if let Some((below, its_slot)) = graph.down(node, slot)
-                    && self.flows.get(below * graph.slots() + its_slot)?.is_positive()
-                {
-                    self.enqueue(below, node, 2 * its_slot + 1, &mut queued)?;
-                }
+            *search = Search::new(search.sources);
+            let Some(source) = search.sources.checked_sub(1) else { return Some(false) };
+            if weights.get(source)?.is_positive() && !self.contains(source) {
+                self.enqueue(source, source, 0, &mut search.queued)?;
+            } else {
+                search.sources = source;
             }
         }
-        for node in self.queue.get(..queued)? {
-            *self.marks.get_mut(*node as usize)? = if stuck { IN_SET } else { FREE };
+        let (source, node): (usize, usize) =
+            (search.sources.checked_sub(1)?, *self.queue.get(search.visited)? as usize);
+        search.visited += 1;
+        if weights.get(node)?.is_negative() {
+            search.is_stuck = false;
+            self.send(graph, weights, source, node)?;
+            if !weights.get(source)?.is_positive() {
+                search.visited = search.queued;
+                return Some(true);
+            }
         }
-        Some(())
+        for slot in 0..graph.slots() {
+            if let Some(above) = graph.up(node, slot) {
+                self.enqueue(above, node, 2 * slot, &mut search.queued)?;
+            }
+            if let Some((below, its_slot)) = graph.down(node, slot)
+                && self.flows.get(below * graph.slots() + its_slot)?.is_positive()
+            {
+                self.enqueue(below, node, 2 * its_slot + 1, &mut search.queued)?;
+            }
+        }
+        Some(true)
     }
 
     fn enqueue(

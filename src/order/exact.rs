@@ -1,6 +1,7 @@
 //! Sums of `f64` values without rounding: signed fixed-point numbers as long as the data needs.
 
 use core::cell::Cell;
+use core::ops::Range;
 
 use crate::work::{Arena, Word};
 
@@ -49,9 +50,21 @@ pub(super) struct Numbers<'w> {
 impl<'w> Numbers<'w> {
     /// `count` zeros.
     pub(super) fn take(arena: &mut Arena<'w>, count: usize, scale: Scale) -> Option<Self> {
+        let numbers: Self = Self::resume(arena, count, scale)?;
+        numbers.clear(0..count).map(|()| numbers)
+    }
+
+    /// `count` numbers, as they were left.
+    pub(super) fn resume(arena: &mut Arena<'w>, count: usize, scale: Scale) -> Option<Self> {
         let words: &mut [Word] = arena.take(count.checked_mul(scale.words())?)?;
-        words.fill(0);
         Some(Self { words: Cell::from_mut(words).as_slice_of_cells(), scale })
+    }
+
+    pub(super) fn clear(self, range: Range<usize>) -> Option<()> {
+        let length: usize = self.scale.words();
+        let words: &[Cell<Word>] = self.words.get(range.start * length..range.end * length)?;
+        words.iter().for_each(|word: &Cell<Word>| word.set(0));
+        Some(())
     }
 
     #[inline]

@@ -27,7 +27,7 @@ pub use compare::{Comparison, Outcome};
 pub(crate) use grid::Axis;
 pub use grid::{Grid, Witness};
 pub use monotone::{Breach, Monotonicity, Transitions};
-pub(crate) use pair::Pair;
+pub(crate) use pair::{Finding, Flow, Pair};
 
 use crate::error::{Error, ErrorKind};
 

@@ -2,7 +2,7 @@
 
 use super::SHORT;
 use super::grid::{Axis, Grid, Witness};
-use super::pair::Pair;
+use super::pair::{Finding, Pair};
 use crate::error::Error;
 use crate::work::{Arena, Word};
 
@@ -81,7 +81,7 @@ impl<'a> Monotonicity<'a> {
         'a: 'w,
     {
         for pair in self.pairs() {
-            if let (Some(count), _) = self.pair(pair).check(workspace)? {
+            if let Finding::Breaks(count) = self.pair(pair).check(workspace)? {
                 let corners: &[u32] = Arena::new(workspace).take(count).ok_or(SHORT)?;
                 let [lower, upper]: [usize; 2] = pair;
                 return Ok(Some(Breach {

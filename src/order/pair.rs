@@ -1,12 +1,12 @@
 //! Massey's condition for the rows of two neighbouring states.
 
 use super::SHORT;
-use super::closure::{Closure, Graph};
+use super::closure::{Closure, Graph, Search};
 use super::exact::{Numbers, Scale};
 use super::grid::Grid;
 use super::monotone::Transitions;
 use crate::error::{self, Error, ErrorKind};
-use crate::work::{Arena, Word, words_for};
+use crate::work::{Arena, Budget, Word, words_for};
 
 const CHANGED: Error =
     Error::new(ErrorKind::Inconsistent, &"transitions: they changed between two calls");
@@ -19,7 +19,7 @@ pub(crate) struct Pair<'a> {
 }
 
 /// The size of the problem that a pair poses.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Extent {
     nodes: usize,
     scale: Scale,
@@ -32,6 +32,24 @@ impl Extent {
             .saturating_add(words_for::<u32>(self.nodes).saturating_mul(2))
             .saturating_add(Closure::words(self.nodes, self.nodes, self.scale))
     }
+}
+
+/// A check that the quick proof did not settle. Its numbers are in the workspace.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Flow {
+    extent: Extent,
+    /// The nodes whose weight is set.
+    weighed: usize,
+    search: Search,
+}
+
+/// How a check stands.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Finding {
+    Keeps,
+    /// The pair is a breach, with so many corners at the start of the workspace.
+    Breaks(usize),
+    Open(Flow),
 }
 
 /// The two states as nodes 0 and 1, then one node for the target of each transition.
@@ -49,21 +67,35 @@ impl Pair<'_> {
         Ok(self.extent()?.words())
     }
 
-    /// If the pair is a breach, gives the number of its corners, which start the workspace. Also
-    /// gives the cost in budget units.
-    pub(crate) fn check(&self, workspace: &mut [Word]) -> Result<(Option<usize>, u64), Error> {
+    /// Reads the two rows into the workspace, and tries the quick proof.
+    pub(crate) fn begin(
+        &self,
+        workspace: &mut [Word],
+        budget: &mut Budget,
+    ) -> Result<Finding, Error> {
         let extent: Extent = self.extent()?;
         if workspace.len() < extent.words() {
             return Err(SHORT);
         }
+        budget.spend(8 * extent.nodes as u64);
         let mut arena: Arena<'_> = Arena::new(workspace);
-        let mut nodes: Nodes<'_> = self.load(extent.nodes, &mut arena).ok_or(CHANGED)?;
-        let size: u64 = extent.nodes as u64;
-        if nodes.events_keep_order(arena.take(extent.nodes).ok_or(SHORT)?) {
-            return Ok((None, size * 8));
+        let mut nodes: Nodes<'_> =
+            Nodes::resume(self.grid, extent.nodes, &mut arena).ok_or(SHORT)?;
+        self.load(&mut nodes).ok_or(CHANGED)?;
+        Ok(if nodes.events_keep_order(arena.take(extent.nodes).ok_or(SHORT)?) {
+            Finding::Keeps
+        } else {
+            Finding::Open(Flow { extent, weighed: 0, search: Search::new(extent.nodes) })
+        })
+    }
+
+    /// The whole check.
+    pub(super) fn check(&self, workspace: &mut [Word]) -> Result<Finding, Error> {
+        let mut budget: Budget = Budget::UNLIMITED;
+        match self.begin(workspace, &mut budget)? {
+            Finding::Open(flow) => flow.step(self.grid, workspace, &mut budget).ok_or(SHORT),
+            finding => Ok(finding),
         }
-        let corners: usize = nodes.find_breach(extent.scale, &mut arena).ok_or(SHORT)?;
-        Ok(((corners > 0).then_some(corners), size.saturating_pow(2).saturating_mul(4)))
     }
 
     /// Visits each transition that counts, with its rate negated if it is the upper state's.
@@ -92,13 +124,7 @@ impl Pair<'_> {
         Ok(Extent { nodes, scale })
     }
 
-    fn load<'w>(&self, count: usize, arena: &mut Arena<'w>) -> Option<Nodes<'w>> {
-        let nodes: Nodes<'w> = Nodes {
-            states: arena.take(count)?,
-            fields: arena.take(count)?,
-            guards: self.grid.spread(0).1,
-            rates: arena.take(count)?,
-        };
+    fn load(&self, nodes: &mut Nodes<'_>) -> Option<()> {
         let mut next: usize = 0;
         let mut add = |state: usize, rate: f64| {
             if let (Some(slot), Some(field), Some(stored)) =
@@ -110,11 +136,52 @@ impl Pair<'_> {
         };
         self.states.into_iter().for_each(|state: usize| add(state, 0.0));
         self.visit(&mut add).ok()?;
-        (next == count).then_some(nodes)
+        (next == nodes.rates.len()).then_some(())
     }
 }
 
-impl Nodes<'_> {
+impl Flow {
+    /// Seeks the set on which the lower row of the generator most exceeds the upper, a node at a
+    /// time. `None` if the workspace is not the one that [`Pair::begin`] filled.
+    pub(crate) fn step(
+        mut self,
+        grid: Grid<'_>,
+        workspace: &mut [Word],
+        budget: &mut Budget,
+    ) -> Option<Finding> {
+        let Extent { nodes: count, scale }: Extent = self.extent;
+        let mut arena: Arena<'_> = Arena::new(workspace);
+        let mut nodes: Nodes<'_> = Nodes::resume(grid, count, &mut arena)?;
+        let weights: Numbers<'_> = Numbers::resume(&mut arena, count, scale)?;
+        let mut set: Closure<'_> = Closure::resume(&nodes, scale, &mut arena)?;
+        while !budget.is_spent() {
+            budget.spend(count as u64);
+            if let Some(&rate) = nodes.rates.get(self.weighed) {
+                set.clear(&nodes, self.weighed)?;
+                weights.get(self.weighed)?.clear();
+                weights.get(self.weighed)?.add_float(rate)?;
+                weights.get(0)?.add_float(-rate)?;
+                self.weighed += 1;
+            } else if !set.advance(&nodes, weights, &mut self.search)? {
+                return nodes.list_corners(&set).map(|corners: usize| {
+                    if corners == 0 { Finding::Keeps } else { Finding::Breaks(corners) }
+                });
+            }
+        }
+        Some(Finding::Open(self))
+    }
+}
+
+impl<'w> Nodes<'w> {
+    fn resume(grid: Grid<'_>, count: usize, arena: &mut Arena<'w>) -> Option<Self> {
+        Some(Self {
+            states: arena.take(count)?,
+            fields: arena.take(count)?,
+            guards: grid.spread(0).1,
+            rates: arena.take(count)?,
+        })
+    }
+
     fn is_below(&self, lower: usize, upper: usize) -> bool {
         // A field that is too large borrows from its guard bit.
         match (self.fields.get(lower), self.fields.get(upper)) {
@@ -151,16 +218,9 @@ impl Nodes<'_> {
             )
     }
 
-    /// Finds the set on which the lower row of the generator most exceeds the upper, moves its
-    /// corners to the front of `states`, and counts them. There are none if no set fails.
-    fn find_breach(&mut self, scale: Scale, arena: &mut Arena<'_>) -> Option<usize> {
+    /// Moves the corners of `set` to the front of `states`, and counts them.
+    fn list_corners(&mut self, set: &Closure<'_>) -> Option<usize> {
         let count: usize = self.rates.len();
-        let weights: Numbers<'_> = Numbers::take(arena, count, scale)?;
-        for (node, rate) in self.rates.iter().enumerate() {
-            weights.get(node)?.add_float(*rate)?;
-            weights.get(0)?.add_float(-rate)?;
-        }
-        let set: Closure<'_> = Closure::find(self, weights, scale, arena)?;
         let members = || (0..count).filter(|node: &usize| set.contains(*node));
         let mut corners: usize = 0;
         for node in members() {

@@ -66,6 +66,14 @@ pub fn mesh() -> Result<Model<16, 240>, Error> {
     )
 }
 
+/// Sixty-four queues at load 0.6 in a ring, each of which sends to two on either side.
+pub fn ring() -> Result<Model<64, 256>, Error> {
+    Model::new(
+        |_: usize| (15.0, 100.0, 1000),
+        |route: usize| (route / 4, (route / 4 + [1, 2, 62, 63][route % 4]) % 64, 0.1875),
+    )
+}
+
 /// The feedback network at rate 50 with buffers of 3, as a user would write its chain.
 pub struct SmallFeedback;
 

@@ -14,7 +14,7 @@ const TICK_NANOSECONDS: u64 = 40;
 const INSTRUCTION_NANOSECONDS: u64 = 128;
 
 const PAINT: u32 = 0xC5AC_CE55;
-const PAINTED_WORDS: usize = 4096;
+const PAINTED_WORDS: usize = 2048;
 
 /// Starts the timer again from the top, which leaves over a billion instructions before it wraps.
 #[inline(always)]

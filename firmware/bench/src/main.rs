@@ -1,6 +1,6 @@
 //! Runs jobs of the library, and prints a line of figures for each. `firmware/run bench` reads them.
 //!
-//! The command line may hold names of jobs, the word `whole`, and the bytes in each slot of a trace.
+//! The command line may hold names of jobs, the word `long`, and the bytes in each slot of a trace.
 
 #![no_std]
 #![no_main]
@@ -24,8 +24,8 @@ use probe::{Figures, Probe};
 const MEMORY_WORDS: usize = words(2 << 20);
 const COMMAND_BYTES: usize = 64 << 10;
 
-/// Jobs that would run for longer are stopped here, unless the command line says `whole`.
-const MOST_INSTRUCTIONS: u64 = 100_000_000;
+/// Jobs that would run for minutes are stopped here, unless the command line says `long`.
+const MOST_INSTRUCTIONS: u64 = 50_000_000;
 
 #[entry]
 fn main() -> ! {
@@ -36,7 +36,7 @@ fn main() -> ! {
     let arguments = || -> SplitAsciiWhitespace<'static> { command.split_ascii_whitespace() };
     let is_named = |name: &str| -> bool { arguments().any(|word: &str| word == name) };
     let runs_all: bool = !jobs::ALL.iter().any(|job: &jobs::Job| is_named(job.name));
-    let limit: u64 = if is_named("whole") { u64::MAX } else { MOST_INSTRUCTIONS };
+    let limit: u64 = if is_named("long") { 40 * MOST_INSTRUCTIONS } else { MOST_INSTRUCTIONS };
 
     let mut probe: Probe = Probe::new(MEMORY, command, limit);
     let mut all_are_right: bool = true;
@@ -49,7 +49,17 @@ fn main() -> ! {
             continue;
         }
         let end: &str = if was_stopped { "stopped" } else { "ended" };
-        hprintln!("job {} {} {} {} {} {} {} {}", job.name, calls, instructions, longest, stack, workspace, state, end);
+        hprintln!(
+            "job {} {} {} {} {} {} {} {}",
+            job.name,
+            calls,
+            instructions,
+            longest,
+            stack,
+            workspace,
+            state,
+            end
+        );
         if let Err(failure) = outcome {
             hprintln!("wrong {}: {}", job.name, failure);
             all_are_right = false;

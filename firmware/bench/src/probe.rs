@@ -103,6 +103,21 @@ impl Probe {
         result
     }
 
+    /// Measures a call for each item.
+    #[inline(always)]
+    pub fn each<T>(
+        &mut self,
+        items: impl Iterator<Item = T>,
+        mut call: impl FnMut(T) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        machine::paint();
+        for item in items {
+            self.clock(|| call(item))?;
+        }
+        self.note_memory(machine::stack_used(), 0);
+        Ok(())
+    }
+
     /// Measures only the stack of `call`.
     #[inline(always)]
     pub fn aside<R>(&mut self, call: impl FnOnce() -> R) -> R {
@@ -113,12 +128,30 @@ impl Probe {
         result
     }
 
-    /// Measures each call of `step` with the smallest budget, until the job ends or has run too long.
+    /// Measures each call of `step` with the smallest budget, until the job ends.
     #[inline(always)]
-    pub fn steps<P: Progress>(&mut self, mut step: impl FnMut(Budget) -> P) -> Result<(), Failure> {
+    pub fn steps<P: Progress>(&mut self, step: impl FnMut(Budget) -> P) -> Result<(), Failure> {
+        self.steps_within(u64::MAX, step)
+    }
+
+    /// As [`steps`](Self::steps), for a job that is too long to wait for.
+    #[inline(always)]
+    pub fn first_steps<P: Progress>(
+        &mut self,
+        step: impl FnMut(Budget) -> P,
+    ) -> Result<(), Failure> {
+        self.steps_within(self.most_instructions, step)
+    }
+
+    #[inline(always)]
+    fn steps_within<P: Progress>(
+        &mut self,
+        limit: u64,
+        mut step: impl FnMut(Budget) -> P,
+    ) -> Result<(), Failure> {
         machine::paint();
         while self.clock(|| step(black_box(Budget::SMALLEST))).goes_on()? {
-            if self.figures.instructions > self.most_instructions {
+            if self.figures.instructions > limit {
                 self.figures.was_stopped = true;
                 break;
             }

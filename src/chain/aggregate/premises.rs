@@ -3,8 +3,11 @@
 use super::{Aggregation, Mapping, Side};
 use crate::chain::model::{self, Reward};
 use crate::error::{Cause, Error, ErrorKind};
-use crate::order::{Axis, Pair};
+use crate::order::{Axis, Finding, Flow, Pair};
 use crate::work::{Budget, Status, Word};
+
+const NOT_MONOTONE: Cause =
+    &"transitions from state: the chain is not monotone there, for its rates exactly as given";
 
 /// A walk over the kept states, and then over each state and axis.
 #[derive(Clone, Copy, Debug)]
@@ -12,10 +15,12 @@ pub(super) struct Premises {
     kept: usize,
     state: usize,
     axis: usize,
+    /// The check of the pair in hand, if it takes more than one piece.
+    flow: Option<Flow>,
 }
 
 impl Premises {
-    pub(super) const START: Self = Self { kept: 0, state: 0, axis: 0 };
+    pub(super) const START: Self = Self { kept: 0, state: 0, axis: 0, flow: None };
 
     /// Ends `Exhausted` if the workspace is too short to compare two rows.
     #[inline(never)]
@@ -50,12 +55,28 @@ impl Premises {
                 (self.state, self.axis) = (self.state + 1, 0);
                 continue;
             };
-            match check_neighbours(aggregation, rewards, self.state, axis, workspace) {
-                Ok(cost) => budget.spend(cost),
+            // The cost of getting here must not keep the smallest budget from making progress.
+            let mut allowed: Budget = Budget::new(budget.left());
+            let finding: Result<Finding, Error> = match self.flow.take() {
+                Some(flow) => {
+                    flow.step(aggregation.grid, workspace, &mut allowed).ok_or(model::CHANGED)
+                }
+                None => check_neighbours(
+                    aggregation,
+                    rewards,
+                    (self.state, axis),
+                    workspace,
+                    &mut allowed,
+                ),
+            };
+            budget.spend(budget.left().saturating_sub(allowed.left()));
+            match finding {
+                Ok(Finding::Keeps) => self.axis += 1,
+                Ok(Finding::Open(flow)) => self.flow = Some(flow),
+                Ok(Finding::Breaks(_)) => return Err(unfit(NOT_MONOTONE, self.state)),
                 Err(error) if error.kind() == ErrorKind::TooShort => return Ok(Status::Exhausted),
                 Err(error) => return Err(error),
             }
-            self.axis += 1;
         }
         Ok(Status::Reached)
     }
@@ -103,16 +124,16 @@ fn check_image(
     }
 }
 
-/// Compares `lower` with the next state along `axis`, and gives the cost.
+/// Begins to compare `lower` with the next state along `axis`.
 fn check_neighbours(
     aggregation: &Aggregation<'_>,
     rewards: &[Reward<'_>],
-    lower: usize,
-    axis: Axis,
+    (lower, axis): (usize, Axis),
     workspace: &mut [Word],
-) -> Result<u64, Error> {
+    budget: &mut Budget,
+) -> Result<Finding, Error> {
     let Some(upper) = axis.up(lower) else {
-        return Ok(0);
+        return Ok(Finding::Keeps);
     };
     for (index, reward) in rewards.iter().enumerate() {
         if model::checked_reward(reward(lower), lower)?
@@ -126,12 +147,5 @@ fn check_neighbours(
         |state: usize, emit: &mut dyn FnMut(usize, f64)| aggregation.chain.transitions(state, emit);
     let pair: Pair<'_> =
         Pair { grid: aggregation.grid, transitions: &rows, states: [lower, upper] };
-    match pair.check(workspace)? {
-        (None, cost) => Ok(cost),
-        (Some(_), _) => Err(unfit(
-            &"transitions from state: the chain is not monotone there, \
-              for its rates exactly as given",
-            lower,
-        )),
-    }
+    pair.begin(workspace, budget)
 }

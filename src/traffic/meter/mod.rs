@@ -136,13 +136,13 @@ impl<'m> Meter<'m> {
         self.check_room(bytes)?;
         if let Some(live) = self.live() {
             *live.total = live.total.wrapping_add(bytes);
-            let mut rows: &mut [Cell] = live.cells;
-            for &rate in live.rates {
-                let Some((row, rest)) = rows.split_at_mut_checked(live.buffers.len()) else {
-                    break;
-                };
-                advance_row(row, live.buffers, rate, bytes);
-                rows = rest;
+            match (u32::try_from(bytes), live.buffers) {
+                (Ok(bytes), &[first, second, third, fourth]) => {
+                    let buffers: [u32; 4] =
+                        [first as u32, second as u32, third as u32, fourth as u32];
+                    advance_fours(live.cells.as_chunks_mut().0, live.rates, buffers, bytes);
+                }
+                _ => advance(live, bytes),
             }
         }
         self.position.bytes += bytes;
@@ -252,9 +252,7 @@ impl<'m> Meter<'m> {
         if let Some((live, ring)) =
             frames.and_then(|all: &mut [Word]| all.split_at_mut_checked(words))
         {
-            for (copy, word) in ring.iter_mut().skip(ring_index as usize * words).zip(live) {
-                *copy = *word;
-            }
+            copy(live, ring.get_mut(ring_index as usize * words..).unwrap_or_default());
         }
     }
 
@@ -293,18 +291,62 @@ const fn frame_words(rates: usize, buffers: usize) -> usize {
     rates.saturating_mul(buffers).saturating_mul(2).saturating_add(1)
 }
 
-/// One slot of the virtual queues that share a rate. Rates, buffers and backlogs fit in 32 bits.
-fn advance_row(row: &mut [Cell], buffers: &[Word], rate: Word, bytes: u64) {
-    if let Some(excess) = bytes.checked_sub(rate) {
-        for ([lost, backlog], &buffer) in row.iter_mut().zip(buffers) {
-            let content: u64 = *backlog + excess;
+/// Copies blocks, which a chip moves in a few instructions each: its `memcpy` takes seven a word.
+fn copy(frame: &[Word], room: &mut [Word]) {
+    let (blocks, rest): (&[[Word; 4]], &[Word]) = frame.as_chunks();
+    let (places, last): (&mut [[Word; 4]], &mut [Word]) =
+        room.get_mut(..frame.len()).unwrap_or_default().as_chunks_mut();
+    for (place, block) in places.iter_mut().zip(blocks) {
+        *place = *block;
+        // Or the optimiser would turn the loop into that `memcpy`.
+        core::hint::black_box(());
+    }
+    last.iter_mut().zip(rest).for_each(|(place, word): (&mut Word, &Word)| *place = *word);
+}
+
+/// One slot of every virtual queue. Rates, buffers and backlogs fit in 32 bits.
+#[inline(never)]
+fn advance(live: Live<'_>, bytes: u64) {
+    let mut cells: core::slice::IterMut<'_, Cell> = live.cells.iter_mut();
+    for &rate in live.rates {
+        for (&buffer, [lost, backlog]) in live.buffers.iter().zip(&mut cells) {
+            let content: u64 = (*backlog + bytes).saturating_sub(rate);
             *backlog = content.min(buffer);
             *lost = lost.wrapping_add(content - *backlog);
         }
-    } else {
-        let spare: u32 = (rate - bytes) as u32;
-        for [_, backlog] in row {
-            *backlog = (*backlog as u32).saturating_sub(spare).into();
+    }
+}
+
+/// The same in 32 bits, for the usual four buffers. Written out, so that they stay in registers.
+#[inline(never)]
+fn advance_fours(rows: &mut [[Cell; 4]], rates: &[Word], buffers: [u32; 4], bytes: u32) {
+    for ([first, second, third, fourth], &rate) in rows.iter_mut().zip(rates) {
+        if let Some(excess) = bytes.checked_sub(rate as u32) {
+            fill(first, buffers[0], excess);
+            fill(second, buffers[1], excess);
+            fill(third, buffers[2], excess);
+            fill(fourth, buffers[3], excess);
+        } else {
+            let spare: u32 = rate as u32 - bytes;
+            drain(first, spare);
+            drain(second, spare);
+            drain(third, spare);
+            drain(fourth, spare);
         }
     }
+}
+
+#[inline(always)]
+fn fill([lost, backlog]: &mut Cell, buffer: u32, excess: u32) {
+    if let Some(spilled) = excess.checked_sub(buffer - *backlog as u32) {
+        *lost = lost.wrapping_add(spilled.into());
+        *backlog = buffer.into();
+    } else {
+        *backlog = (*backlog as u32 + excess).into();
+    }
+}
+
+#[inline(always)]
+fn drain([_, backlog]: &mut Cell, spare: u32) {
+    *backlog = (*backlog as u32).saturating_sub(spare).into();
 }

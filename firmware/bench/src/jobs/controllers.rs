@@ -54,9 +54,7 @@ pub fn histogram_controller(probe: &mut Probe) -> Result<(), Failure> {
     let mut link: HistogramController<'_> =
         probe.time(|| HistogramController::new(link, 1e-3, &mut census, &mut flows, workspace))?;
     link.insist_on_independence(true);
-    for bytes in Bursty::new(SEED).take(600) {
-        probe.time(|| link.observe(bytes))?;
-    }
+    probe.each(Bursty::new(SEED).take(600), |bytes: u64| link.observe(bytes))?;
     for (id, stride) in (1..).zip([100.0, 110.0, 120.0, 130.0, 2000.0]) {
         let sizes: [f64; 16] = core::array::from_fn(|size: usize| size as f64 * stride);
         let flow: HistogramFlow = probe.time(|| HistogramFlow::new(&sizes, &[0.1; 16]))?;
@@ -81,17 +79,17 @@ pub fn link_sizing(probe: &mut Probe) -> Result<(), Failure> {
     ensure(value(probe.settle(|budget: Budget| job.step(budget))?) == Some(30_000.0))
 }
 
-/// The ninth of the ten queues needs a buffer of 42 if no packet is lost on the way to it.
+/// The ninth of the ten queues needs a buffer of 39 if no packet is lost on the way to it.
 pub fn network_sizing(probe: &mut Probe) -> Result<(), Failure> {
     let model: Model<10, 9> = inputs::ten_queues(1000)?;
     let network: Network<'_> = Network::new(&model.queues, &model.routes)?;
-    let targets: [Target; 2] = [Target::loss(8, 1.2e-6)?, Target::delay(9, 0.01)?];
+    let targets: [Target; 2] = [Target::loss(8, 1e-6)?, Target::delay(9, 0.01)?];
     let (dial, mut trial): (Dial, [Queue; 10]) = (Dial::buffer(1.0, 1e4)?, model.queues);
     probe.count(&trial);
-    let workspace: &mut [Word] = probe.lend_kib(16);
+    let workspace: &mut [Word] = probe.lend_kib(3);
     let mut job: NetworkSizing<'_> =
         probe.time(|| NetworkSizing::new(network, 8, &targets, dial, &mut trial, workspace))?;
-    ensure(value(probe.settle(|budget: Budget| job.step(budget))?) == Some(42.0))
+    ensure(value(probe.settle(|budget: Budget| job.step(budget))?) == Some(39.0))
 }
 
 /// These run to their end in one call, so only their stack is measured.

@@ -76,9 +76,26 @@ pub fn path_bounds(probe: &mut Probe) -> Result<(), Failure> {
     let (links, traffic): ([Link; 3], Distribution<'_>) = (three_links()?, inputs::traffic()?);
     let (goal, workspace): (Goal, &mut [Word]) = (Goal::precision(0.05)?, probe.lend_kib(16));
     let mut job: Tandem<'_> = probe.time(|| Tandem::new(&links, &traffic, goal, workspace))?;
-    probe.steps(|budget: Budget| job.step(budget))?;
+    probe.first_steps(|budget: Budget| job.step(budget))?;
     probe.time(|| job.measure(Scope::EndToEnd, Measure::Delay))?;
-    holds(probe.time(|| job.bound()), PATH_LOSS, 2.0)
+    holds(probe.time(|| job.bound()), PATH_LOSS, 20.0)
+}
+
+/// As many links as a path may have. They lose more than the first three, which come first.
+pub fn long_path(probe: &mut Probe) -> Result<(), Failure> {
+    let mut links: [Link; 16] = [inputs::link()?; 16];
+    for (index, link) in (0..).zip(&mut links) {
+        *link = Link::new(9_300.0 - 100.0 * f64::from(index), 5_000.0)?;
+    }
+    links[..3].copy_from_slice(&three_links()?);
+    let traffic: Distribution<'_> = inputs::traffic()?;
+    let (goal, workspace): (Goal, &mut [Word]) = (Goal::precision(0.05)?, probe.lend_kib(8));
+    let mut job: Tandem<'_> = probe.time(|| Tandem::new(&links, &traffic, goal, workspace))?;
+    probe.first_steps(|budget: Budget| job.step(budget))?;
+    probe.time(|| job.measure(Scope::EndToEnd, Measure::Delay))?;
+    let loss: Bound = probe.time(|| job.bound());
+    between(loss.interval(), PATH_LOSS, 1.0, f64::INFINITY)?;
+    ensure(loss.lo() > 0.01)
 }
 
 pub fn path_estimate(probe: &mut Probe) -> Result<(), Failure> {

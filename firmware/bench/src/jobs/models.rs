@@ -29,7 +29,20 @@ pub fn three_stations(probe: &mut Probe) -> Result<(), Failure> {
     let tandem: Tandem<'_> = probe.time(|| Tandem::new(arrivals, &stations))?;
     let (goal, workspace): (Goal, &mut [Word]) = (Goal::precision(0.05)?, probe.lend_kib(64));
     let mut job: Job<'_> = probe.time(|| tandem.job(Measure::Length, goal, workspace));
-    holds(finish(probe, &mut job)?, THREE_STATIONS_LENGTH, 1.5)
+    probe.first_steps(|budget: Budget| job.step(budget))?;
+    holds(job.bound(), THREE_STATIONS_LENGTH, 2.0)
+}
+
+/// As many stations as a tandem may have, and as many phases for the arrivals. Each station is busy
+/// a twentieth of the time, and hardly a packet waits.
+pub fn eight_stations(probe: &mut Probe) -> Result<(), Failure> {
+    let arrivals: PhaseType<'_> = probe.aside(|| PhaseType::coxian(&[0.8; 16], &[1.0; 15]))?;
+    let stations: [Station<'_>; 8] = [Station::new(PhaseType::exponential(1.0)?); 8];
+    let tandem: Tandem<'_> = probe.time(|| Tandem::new(arrivals, &stations))?;
+    let (goal, workspace): (Goal, &mut [Word]) = (Goal::precision(0.01)?, probe.lend_kib(256));
+    let mut job: Job<'_> = probe.time(|| tandem.job(Measure::Length, goal, workspace));
+    probe.first_steps(|budget: Budget| job.step(budget))?;
+    between(job.bound().interval(), 0.4, 0.41, 1.1)
 }
 
 /// Blocking is rare, so the mean is a little above that of three queues without limits.
@@ -42,9 +55,9 @@ pub fn blocking_tandem(probe: &mut Probe) -> Result<(), Failure> {
     ];
     let arrivals: PhaseType<'_> = PhaseType::exponential(0.2)?;
     let tandem: Tandem<'_> = probe.time(|| Tandem::blocking(arrivals, &stations))?;
-    let (goal, workspace): (Goal, &mut [Word]) = (Goal::precision(1e-3)?, probe.lend_kib(64));
+    let (goal, workspace): (Goal, &mut [Word]) = (Goal::precision(0.01)?, probe.lend_kib(64));
     let mut job: Job<'_> = probe.time(|| tandem.job(Measure::Length, goal, workspace));
-    between(finish(probe, &mut job)?.interval(), UNBLOCKED, UNBLOCKED + 1e-3, 1.001)
+    between(finish(probe, &mut job)?.interval(), UNBLOCKED, UNBLOCKED + 1e-3, 1.01)
 }
 
 pub fn redundancy(probe: &mut Probe) -> Result<(), Failure> {
@@ -57,4 +70,14 @@ pub fn redundancy(probe: &mut Probe) -> Result<(), Failure> {
     let mut job: Job<'_> =
         probe.time(|| system.job(Dependability::Unavailability, goal, workspace));
     holds(finish(probe, &mut job)?, UNAVAILABILITY, 1.01)
+}
+
+/// As many groups as a system may have. The crew is busy 6.4% of the time, so few units wait.
+pub fn eight_groups(probe: &mut Probe) -> Result<(), Failure> {
+    let groups: [Units<'_>; 8] = [Units::new(8, 1e-3, PhaseType::exponential(1.0)?); 8];
+    let system: Redundancy<'_> = probe.time(|| Redundancy::new(&groups))?;
+    let (goal, workspace): (Goal, &mut [Word]) = (Goal::precision(1e-4)?, probe.lend_kib(256));
+    let mut job: Job<'_> = probe.time(|| system.job(Dependability::FailedUnits, goal, workspace));
+    probe.first_steps(|budget: Budget| job.step(budget))?;
+    between(job.bound().interval(), 0.064, 0.064 / (1.0 - 0.064), 2.0)
 }

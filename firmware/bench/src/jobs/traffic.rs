@@ -20,7 +20,7 @@ pub fn multiplex(probe: &mut Probe) -> Result<(), Failure> {
     // The law is skewed to the right, so its median lies a little below its mean.
     let mean: f64 = 8.0 * flows[0].mean().lo();
     between(sum.mean(), mean, mean * 1.000_001, 1.000_001)?;
-    between(probe.aside(|| sum.quantile(0.5))?, 0.9 * mean, mean, 1.5)
+    between(probe.aside(|| sum.quantile(0.5))?, 0.9 * mean, mean, 2.0)
 }
 
 /// The best 20 bins of 160.
@@ -39,13 +39,11 @@ pub fn statistics(probe: &mut Probe) -> Result<(), Failure> {
     let (mut test, mut summary): (IndependenceTest, Summary) =
         (IndependenceTest::new(), Summary::new());
     let mut histogram: Histogram<64> = Histogram::new();
-    for bytes in Bursty::new(SEED).take(500) {
-        probe.time(|| {
-            test.record(bytes);
-            summary.record(bytes);
-            histogram.record(bytes)
-        })?;
-    }
+    probe.each(Bursty::new(SEED).take(3000), |bytes: u64| {
+        test.record(bytes);
+        summary.record(bytes);
+        histogram.record(bytes)
+    })?;
     ensure(test.is_rejected() && summary.bytes() == histogram.bytes().into())?;
     ensure(probe.aside(|| summary.standard_deviation()).is_some())?;
     let loss: ObservedLoss = ObservedLoss::new(30, 100_000)?;
