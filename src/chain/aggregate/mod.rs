@@ -46,7 +46,7 @@ enum Side {
 ///
 /// **Cost.** That of [`Stationary`](super::Stationary) or [`Transient`](super::Transient) on the
 /// kept states. The check takes a few microseconds for each state and axis of the full chain, in
-/// pieces of one pair of rows, and no memory that grows with the chain.
+/// pieces of at most two rows, and no memory that grows with the chain.
 ///
 /// ```
 /// use qbound::chain::{Aggregation, Chain, Clamp};

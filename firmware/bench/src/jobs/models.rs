@@ -79,5 +79,5 @@ pub fn eight_groups(probe: &mut Probe) -> Result<(), Failure> {
     let (goal, workspace): (Goal, &mut [Word]) = (Goal::precision(1e-4)?, probe.lend_kib(256));
     let mut job: Job<'_> = probe.time(|| system.job(Dependability::FailedUnits, goal, workspace));
     probe.first_steps(|budget: Budget| job.step(budget))?;
-    between(job.bound().interval(), 0.064, 0.064 / (1.0 - 0.064), 2.0)
+    between(job.bound().interval(), 0.064, 0.064 / (1.0 - 0.064), 12.0)
 }

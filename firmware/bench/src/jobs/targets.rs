@@ -138,7 +138,7 @@ pub fn bellcore_values(probe: &mut Probe) -> Result<(), Failure> {
 
 fn loss_to_five_percent(probe: &mut Probe, traffic: &Distribution<'_>) -> Result<(), Failure> {
     let (link, goal): (Link, Goal) = (inputs::link()?, Goal::precision(0.05)?);
-    let workspace: &mut [Word] = probe.lend_kib(6);
+    let workspace: &mut [Word] = probe.lend_kib(5);
     let mut job: Independent<'_> =
         probe.time(|| Independent::new(link, traffic, Measure::Loss, goal, workspace));
     probe.time(|| job.step(Budget::UNLIMITED));
