@@ -16,4 +16,25 @@
 mod common;
 mod runner;
 
+#[path = "../chain/oracle.rs"]
+mod chain_oracle;
+#[path = "../levels/oracle.rs"]
+mod levels_oracle;
+#[path = "../network/oracle.rs"]
+mod network_oracle;
+#[path = "../../examples/papers/networks.rs"]
+mod networks;
+#[path = "../order/oracle.rs"]
+mod order_oracle;
+
+mod hard;
+mod known;
+mod precise;
+
+mod chains;
+mod closed_forms;
+mod controllers;
+mod levels;
+mod models;
 mod queues;
+mod refinements;

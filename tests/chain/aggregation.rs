@@ -5,52 +5,8 @@ use qbound::order::Grid;
 use qbound::{Bound, Budget, Error, ErrorKind, Goal, Status, Verdict};
 
 use crate::networks::Queues;
-use crate::oracle::Table;
+use crate::oracle::{Listed, Table};
 use crate::{agrees, garbage, holds_all, is_inside, precision};
-
-/// A mapping by a list of images.
-struct Listed {
-    kept: Vec<usize>,
-    images: Vec<usize>,
-}
-
-impl Listed {
-    fn new(images: &[usize]) -> Self {
-        let mut kept = images.to_vec();
-        kept.sort_unstable();
-        kept.dedup();
-        Self { kept, images: images.to_vec() }
-    }
-
-    /// Keeps some states, and sends each of the others to any kept state on the right side of it.
-    fn random(rng: &mut fastrand::Rng, grid: Grid<'_>, upward: bool) -> Self {
-        let end = if upward { grid.states() - 1 } else { 0 };
-        let kept: Vec<usize> =
-            (0..grid.states()).filter(|state| *state == end || rng.u8(0..4) > 0).collect();
-        let image = |state| {
-            let fits = |other: &&usize| {
-                if upward { grid.is_below(state, **other) } else { grid.is_below(**other, state) }
-            };
-            let choices: Vec<&usize> = kept.iter().filter(fits).collect();
-            if kept.contains(&state) { state } else { *choices[rng.usize(0..choices.len())] }
-        };
-        Self::new(&(0..grid.states()).map(image).collect::<Vec<_>>())
-    }
-}
-
-impl Mapping for Listed {
-    fn kept(&self) -> usize {
-        self.kept.len()
-    }
-
-    fn index(&self, state: usize) -> usize {
-        self.kept.iter().position(|kept| *kept == self.images[state]).unwrap_or(usize::MAX)
-    }
-
-    fn state(&self, index: usize) -> usize {
-        self.kept[index]
-    }
-}
 
 /// Two queues of two places that feed each other.
 fn random_pair(rng: &mut fastrand::Rng) -> Table {

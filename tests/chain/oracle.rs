@@ -3,7 +3,8 @@
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
-use qbound::chain::Chain;
+use qbound::chain::{Chain, Mapping};
+use qbound::order::Grid;
 
 use crate::common::exact;
 
@@ -85,15 +86,19 @@ impl Table {
         found
     }
 
+    pub fn closed_classes(&self) -> Vec<Vec<usize>> {
+        let reached: Vec<_> = (0..self.states()).map(|state| self.reachable(state)).collect();
+        let is_closed = |(state, class): &(usize, &Vec<usize>)| {
+            class[0] == *state && class.iter().all(|other| reached[*other] == **class)
+        };
+        reached.iter().enumerate().filter(is_closed).map(|(_, class)| class.clone()).collect()
+    }
+
     /// The least and the greatest mean of `reward` among the closed classes.
     pub fn stationary_means(&self, reward: &[f64]) -> [BigRational; 2] {
         let generator = self.generator();
-        let means: Vec<BigRational> = (0..self.states())
-            .map(|state| (state, self.reachable(state)))
-            .filter(|(state, class)| {
-                class[0] == *state && class.iter().all(|other| self.reachable(*other) == *class)
-            })
-            .map(|(_, class)| {
+        let means: Vec<BigRational> = (self.closed_classes().into_iter())
+            .map(|class| {
                 let balance = |&to: &usize| {
                     class
                         .iter()
@@ -179,4 +184,49 @@ fn solve(mut equations: Vec<Vec<BigRational>>) -> Vec<BigRational> {
         equations[column] = pivot;
     }
     equations.into_iter().map(|mut equation| equation.pop().unwrap()).collect()
+}
+
+/// A mapping by a list of images.
+#[derive(Debug)]
+pub struct Listed {
+    pub kept: Vec<usize>,
+    pub images: Vec<usize>,
+}
+
+impl Listed {
+    pub fn new(images: &[usize]) -> Self {
+        let mut kept = images.to_vec();
+        kept.sort_unstable();
+        kept.dedup();
+        Self { kept, images: images.to_vec() }
+    }
+
+    /// Keeps some states, and sends each of the others to any kept state on the right side of it.
+    pub fn random(rng: &mut fastrand::Rng, grid: Grid<'_>, upward: bool) -> Self {
+        let end = if upward { grid.states() - 1 } else { 0 };
+        let kept: Vec<usize> =
+            (0..grid.states()).filter(|state| *state == end || rng.u8(0..4) > 0).collect();
+        let image = |state| {
+            let fits = |other: &&usize| {
+                if upward { grid.is_below(state, **other) } else { grid.is_below(**other, state) }
+            };
+            let choices: Vec<&usize> = kept.iter().filter(fits).collect();
+            if kept.contains(&state) { state } else { *choices[rng.usize(0..choices.len())] }
+        };
+        Self::new(&(0..grid.states()).map(image).collect::<Vec<_>>())
+    }
+}
+
+impl Mapping for Listed {
+    fn kept(&self) -> usize {
+        self.kept.len()
+    }
+
+    fn index(&self, state: usize) -> usize {
+        self.kept.iter().position(|kept| *kept == self.images[state]).unwrap_or(usize::MAX)
+    }
+
+    fn state(&self, index: usize) -> usize {
+        self.kept[index]
+    }
 }

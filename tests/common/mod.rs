@@ -2,6 +2,8 @@
 
 #![allow(dead_code, reason = "each suite uses its own part")]
 
+pub mod markov;
+
 use std::path::PathBuf;
 
 use num_rational::BigRational;

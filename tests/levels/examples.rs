@@ -31,7 +31,7 @@ fn run(name: &str, mut job: Job<'_>) -> (Bound, usize) {
 fn example_1_from_a_third_of_its_states() {
     let stations = vec![(Time::erlang(1, 8.0), Some(100))];
     let pipeline = Pipeline { arrivals: Time::erlang(2, 4.5), stations, blocking: false };
-    let truth = pipeline.solve(101).measure(Measure::Length, 0..1);
+    let truth = pipeline.solve::<f64>(101).measure(Measure::Length, 0..1);
     assert!((truth - 1.027202).abs() < 5e-7);
 
     let queue = Queue::new(erlang(2, 4.5), erlang(1, 8.0)).buffer(100);

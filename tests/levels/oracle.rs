@@ -1,63 +1,12 @@
 //! Brute-force answers, and random models to ask them about. None of it uses the library's solvers.
 
-use std::collections::HashMap;
-use std::hash::Hash;
-
 use fastrand::Rng;
 use num_rational::BigRational;
-use num_traits::{Num, Zero};
 use qbound::chain::levels::{Levels, Shift, Tail};
-use qbound::models::{Measure, PhaseType};
+use qbound::models::{Dependability, Measure, PhaseType, Station, Units};
 use qbound::{Bound, Word};
 
-use crate::common::exact;
-
-/// The stationary distribution of the states that `start` reaches, by dense GTH elimination.
-pub fn stationary<S: Clone + Eq + Hash, N: Num + Clone>(
-    start: S,
-    moves: impl Fn(&S) -> Vec<(S, N)>,
-) -> Vec<(S, N)> {
-    let mut states = vec![start.clone()];
-    let mut numbers = HashMap::from([(start, 0)]);
-    let mut edges = Vec::new();
-    let mut from = 0;
-    while from < states.len() {
-        for (target, rate) in moves(&states[from]).into_iter().filter(|(_, rate)| !rate.is_zero()) {
-            let to = *numbers.entry(target.clone()).or_insert_with(|| {
-                states.push(target);
-                states.len() - 1
-            });
-            edges.push((from, to, rate));
-        }
-        from += 1;
-    }
-    let n = states.len();
-    let mut rates = vec![vec![N::zero(); n]; n];
-    for (from, to, rate) in edges {
-        rates[from][to] = rates[from][to].clone() + rate;
-    }
-    let mut totals = vec![N::one(); n];
-    for last in (1..n).rev() {
-        let (earlier, pivot) = rates.split_at_mut(last);
-        let leaving: Vec<_> = (0..last).filter(|&to| !pivot[0][to].is_zero()).collect();
-        totals[last] = leaving.iter().fold(N::zero(), |sum, &to| sum + pivot[0][to].clone());
-        for row in earlier.iter_mut().filter(|row| !row[last].is_zero()) {
-            let share = row[last].clone() / totals[last].clone();
-            for &to in &leaving {
-                row[to] = row[to].clone() + share.clone() * pivot[0][to].clone();
-            }
-        }
-    }
-    let mut weights = vec![N::one()];
-    for to in 1..n {
-        let inflow = (0..to)
-            .filter(|&from| !rates[from][to].is_zero())
-            .fold(N::zero(), |sum, from| sum + weights[from].clone() * rates[from][to].clone());
-        weights.push(inflow / totals[to].clone());
-    }
-    let total = weights.iter().cloned().fold(N::zero(), N::add);
-    states.into_iter().zip(weights.into_iter().map(|weight| weight / total.clone())).collect()
-}
+use crate::common::markov::{Field, number, stationary, sum};
 
 /// Panics unless `bound` holds a `truth` that was computed in `f64`.
 #[track_caller]
@@ -137,8 +86,9 @@ impl Table {
         (self.growth.0 + self.growth.1 * level as f64) * level as f64
     }
 
-    fn solve<N: Num + Clone>(&self, top: usize, number: fn(f64) -> N) -> Vec<((usize, usize), N)> {
-        stationary((0, 0), |&(level, state)| {
+    /// The mean of the chain cut at `top`, and the probability of its three highest levels.
+    pub fn solve<N: Field>(&self, top: usize) -> (N, N) {
+        let states = stationary((0, 0), |&(level, state)| {
             let target = |shift| match shift {
                 Shift::Down => level - 1,
                 Shift::Within => level,
@@ -146,25 +96,28 @@ impl Table {
             };
             self.rows[self.listed(level)][state]
                 .iter()
-                .map(|&(shift, to, rate)| ((target(shift), to), number(rate)))
+                .map(|&(shift, to, rate)| ((target(shift), to), number::<N>(rate)))
                 .filter(|((level, _), _)| *level <= top)
                 .collect()
-        })
+        });
+        let mean = |value: &dyn Fn(usize, usize) -> f64| {
+            sum(states.iter().map(|((l, s), chance)| chance.clone() * number(value(*l, *s))))
+        };
+        (
+            mean(&|level, state| self.reward(level, state)),
+            mean(&|level, _| f64::from(level + 3 > top)),
+        )
     }
 
     /// The mean of a finite chain.
     pub fn exact_mean(&self) -> BigRational {
-        let states = self.solve(self.top.unwrap(), exact).into_iter();
-        states.fold(BigRational::zero(), |sum, ((level, state), chance)| {
-            sum + chance * exact(self.reward(level, state))
-        })
+        self.solve(self.top.unwrap()).0
     }
 
     /// The mean of an infinite chain, unless it has mass to speak of as high as level 120.
     pub fn deep_mean(&self) -> Option<f64> {
-        let states = self.solve(120, |rate| rate);
-        let is_deep = states.iter().all(|((level, _), chance)| *level < 118 || *chance < 1e-22);
-        is_deep.then(|| states.iter().map(|&((l, s), chance)| chance * self.reward(l, s)).sum())
+        let (mean, edge) = self.solve::<f64>(120);
+        (edge < 1e-22).then_some(mean)
     }
 }
 
@@ -213,6 +166,41 @@ impl Levels for Table {
     }
 }
 
+/// `table`, with a second coordinate that moves on its own and changes no mean. Its long jumps
+/// make the levels too wide to eliminate.
+pub struct Widened<'a> {
+    pub table: &'a Table,
+    pub copies: usize,
+}
+
+impl Levels for Widened<'_> {
+    fn width(&self, level: usize) -> usize {
+        self.table.width(level) * self.copies
+    }
+
+    fn top(&self) -> Option<usize> {
+        self.table.top
+    }
+
+    fn transitions(&self, level: usize, state: usize, emit: &mut dyn FnMut(Shift, usize, f64)) {
+        let (inner, copy) = (state / self.copies, state % self.copies);
+        self.table.transitions(level, inner, &mut |shift, target, rate| {
+            emit(shift, target * self.copies + copy, rate);
+        });
+        for next in [copy + 1, copy * 7 + 3] {
+            emit(Shift::Within, inner * self.copies + next % self.copies, 0.5);
+        }
+    }
+
+    fn reward(&self, level: usize, state: usize) -> f64 {
+        self.table.reward(level, state / self.copies)
+    }
+
+    fn tail(&self, level: usize) -> Tail {
+        self.table.tail(level)
+    }
+}
+
 /// A Coxian time that owns its numbers.
 #[derive(Clone, Debug)]
 pub struct Time {
@@ -237,7 +225,11 @@ impl Time {
         let rates: Vec<f64> = (0..phases).map(|_| 1.0 + 3.0 * rng.f64()).collect();
         let continuing: Vec<f64> = (1..phases).map(|_| rng.f64()).collect();
         let scale = PhaseType::coxian(&rates, &continuing).unwrap().mean().lo() / mean;
-        Self { rates: rates.iter().map(|rate| rate * scale).collect(), continuing, erlang: None }
+        Self::coxian(rates.iter().map(|rate| rate * scale).collect(), continuing)
+    }
+
+    pub fn coxian(rates: Vec<f64>, continuing: Vec<f64>) -> Self {
+        Self { rates, continuing, erlang: None }
     }
 
     pub fn phase_type(&self) -> PhaseType<'_> {
@@ -248,9 +240,13 @@ impl Time {
     }
 
     /// The rates from `phase` to the next one and to the end.
-    pub fn split(&self, phase: usize) -> (f64, f64) {
-        let chance = self.continuing.get(phase).copied().unwrap_or(0.0);
-        (self.rates[phase] * chance, self.rates[phase] * (1.0 - chance))
+    pub fn split<N: Field>(&self, phase: usize) -> (N, N) {
+        let chance: N = number(self.continuing.get(phase).copied().unwrap_or(0.0));
+        let rate: N = match self.erlang {
+            Some(rate) => number::<N>(rate) * number(self.rates.len() as f64),
+            None => number(self.rates[phase]),
+        };
+        (rate.clone() * chance.clone(), rate * (N::one() - chance))
     }
 }
 
@@ -266,12 +262,20 @@ pub struct Pipeline {
 type Snapshot = (usize, Vec<(usize, Option<usize>)>);
 
 /// The solved chain of a [`Pipeline`].
-pub struct Solution<'a> {
+pub struct Solution<'a, N> {
     pipeline: &'a Pipeline,
-    states: Vec<(Snapshot, f64)>,
+    states: Vec<(Snapshot, N)>,
 }
 
 impl Pipeline {
+    pub fn model_stations(&self) -> Vec<Station<'_>> {
+        let each = self.stations.iter().map(|(service, buffer)| {
+            let station = Station::new(service.phase_type());
+            buffer.map_or(station, |packets| station.buffer(packets as u32))
+        });
+        each.collect()
+    }
+
     fn has_room(&self, state: &Snapshot, station: usize) -> bool {
         self.stations[station].1.is_none_or(|buffer| state.1[station].0 < buffer)
     }
@@ -292,10 +296,10 @@ impl Pipeline {
     }
 
     /// Refuses arrivals once `deepest` packets are inside.
-    pub fn solve(&self, deepest: usize) -> Solution<'_> {
+    pub fn solve<N: Field>(&self, deepest: usize) -> Solution<'_, N> {
         let states =
             stationary((0, vec![(0, Some(0)); self.stations.len()]), |state: &Snapshot| {
-                let (advance, finish) = self.arrivals.split(state.0);
+                let (advance, finish) = self.arrivals.split::<N>(state.0);
                 let mut arrived = (0, state.1.clone());
                 if self.has_room(state, 0) && state.1.iter().map(|at| at.0).sum::<usize>() < deepest
                 {
@@ -318,43 +322,95 @@ impl Pipeline {
     }
 }
 
-impl Solution<'_> {
-    pub fn mean(&self, value: impl Fn(&Snapshot) -> f64) -> f64 {
-        self.states.iter().map(|(state, chance)| chance * value(state)).sum()
+impl<N: Field> Solution<'_, N> {
+    fn mean(&self, value: impl Fn(&Snapshot) -> N) -> N {
+        sum(self.states.iter().map(|(state, chance)| chance.clone() * value(state)))
+    }
+
+    fn chance(&self, holds: impl Fn(&Snapshot) -> bool) -> N {
+        self.mean(|state| number(holds(state).into()))
+    }
+
+    /// The probability of at least so many packets in all.
+    pub fn holding(&self, packets: usize) -> N {
+        self.chance(|state| state.1.iter().map(|at| at.0).sum::<usize>() >= packets)
     }
 
     /// The rate of arrivals or services that end just before `station`, while `wanted` holds.
-    fn flow(&self, station: usize, wanted: impl Fn(&Snapshot) -> bool) -> f64 {
+    fn flow(&self, station: usize, wanted: impl Fn(&Snapshot) -> bool) -> N {
         self.mean(|state| match station.checked_sub(1).map(|before| (before, state.1[before])) {
-            _ if !wanted(state) => 0.0,
+            _ if !wanted(state) => N::zero(),
             None => self.pipeline.arrivals.split(state.0).1,
             Some((before, (1.., Some(phase)))) => self.pipeline.stations[before].0.split(phase).1,
-            Some(_) => 0.0,
+            Some(_) => N::zero(),
         })
     }
 
-    pub fn measure(&self, measure: Measure, stations: std::ops::Range<usize>) -> f64 {
+    pub fn measure(&self, measure: Measure, stations: std::ops::Range<usize>) -> N {
+        let first = stations.start;
         let length =
             |state: &Snapshot| state.1[stations.clone()].iter().map(|at| at.0).sum::<usize>();
-        let lost = |station| match station {
-            1.. if self.pipeline.blocking => 0.0,
-            _ => self.flow(station, |state| !self.pipeline.has_room(state, station)),
+        let drops = |state: &Snapshot, station| {
+            (station == 0 || !self.pipeline.blocking) && !self.pipeline.has_room(state, station)
         };
-        let offered = self.flow(stations.start, |_| true);
+        let held = || self.mean(|state| number(length(state) as f64));
         match measure {
-            Measure::Length => self.mean(|state| length(state) as f64),
-            Measure::Delay => {
-                self.mean(|state| length(state) as f64) / (offered - lost(stations.start))
+            Measure::Length => held(),
+            Measure::Delay => held() / self.flow(first, |state| !drops(state, first)),
+            Measure::Loss => {
+                let lost = |station| self.flow(station, |state| drops(state, station));
+                sum(stations.clone().map(lost)) / self.flow(first, |_| true)
             }
-            Measure::Loss => stations.clone().map(lost).sum::<f64>() / offered,
             Measure::Throughput => self.flow(stations.end, |_| true),
-            Measure::Full => {
-                self.mean(|state| f64::from(!self.pipeline.has_room(state, stations.start)))
-            }
-            Measure::Above(packets) => {
-                self.mean(|state| f64::from(length(state) > packets as usize))
-            }
+            Measure::Full => self.chance(|state| !self.pipeline.has_room(state, first)),
+            Measure::Above(packets) => self.chance(|state| length(state) > packets as usize),
             _ => unreachable!(),
         }
     }
+}
+
+/// The count, the number needed, the failure rate and the repair time.
+pub type Group = (usize, usize, f64, Time);
+
+/// Each measure of the full chain. A state is the failed units of each group, and the repair.
+pub fn dependability<N: Field>(groups: &[Group]) -> [(Dependability, N); 3] {
+    type State = (Vec<usize>, Option<(usize, usize)>);
+    let take_next = |failed: Vec<usize>| -> State {
+        let next = failed.iter().position(|&count| count > 0);
+        (failed, next.map(|group| (group, 0)))
+    };
+    let states = stationary((vec![0; groups.len()], None), |(failed, repair): &State| {
+        let mut moves = Vec::new();
+        for (group, (count, _, rate, _)) in groups.iter().enumerate() {
+            let mut more = failed.clone();
+            more[group] += 1;
+            let rate = number::<N>((count - failed[group]) as f64) * number(*rate);
+            moves.push((if repair.is_some() { (more, *repair) } else { take_next(more) }, rate));
+        }
+        if let Some((group, phase)) = *repair {
+            let (advance, finish) = groups[group].3.split(phase);
+            let mut fewer = failed.clone();
+            fewer[group] -= 1;
+            moves.push(((failed.clone(), Some((group, phase + 1))), advance));
+            moves.push((take_next(fewer), finish));
+        }
+        moves
+    });
+    let mean = |value: &dyn Fn(&[usize]) -> f64| -> N {
+        sum(states.iter().map(|((failed, _), chance)| chance.clone() * number(value(failed))))
+    };
+    let is_up =
+        |failed: &[usize]| groups.iter().zip(failed).all(|(group, down)| group.0 - down >= group.1);
+    [
+        (Dependability::Availability, mean(&|failed| f64::from(is_up(failed)))),
+        (Dependability::Unavailability, mean(&|failed| f64::from(!is_up(failed)))),
+        (Dependability::FailedUnits, mean(&|failed| failed.iter().sum::<usize>() as f64)),
+    ]
+}
+
+pub fn units(groups: &[Group]) -> Vec<Units<'_>> {
+    let each = groups.iter().map(|(count, needed, rate, repair)| {
+        Units::new(*count as u32, *rate, repair.phase_type()).needing(*needed as u32)
+    });
+    each.collect()
 }

@@ -1,13 +1,11 @@
 //! Random chains in levels, against exact solutions.
 
-use std::ops::Range;
-
 use fastrand::Rng;
-use qbound::chain::levels::{Levels, Shift, Stability, Tail, Truncation};
+use qbound::chain::levels::{Levels, Stability, Truncation};
 use qbound::{Budget, Goal, Interval, Status};
 
 use crate::common::holds;
-use crate::oracle::{Promise, Table, assert_holds, garbage};
+use crate::oracle::{Promise, Table, Widened, assert_holds, garbage};
 
 /// Runs `job` in the smallest steps, and gives each new interval after checking that it narrows.
 fn intervals(mut job: Truncation<'_>) -> Vec<Interval> {
@@ -31,24 +29,7 @@ fn promise(seed: u64) -> Promise {
 
 #[test]
 fn finite_chains_hold_their_exact_mean_at_every_step_in_any_workspace() {
-    check_finite(0..120);
-}
-
-#[test]
-fn infinite_chains_hold_their_mean_at_every_cut() {
-    check_infinite(0..300);
-}
-
-#[test]
-#[ignore = "takes about a minute"]
-fn many_more_chains() {
-    check_finite(1000..3000);
-    check_infinite(1000..9000);
-    check_widened(1000..1200);
-}
-
-fn check_finite(seeds: Range<u64>) {
-    for seed in seeds {
+    for seed in 0..120 {
         let rng = &mut Rng::with_seed(seed);
         let (up, top) = (rng.u32(2..24), rng.usize(4..11));
         let mut chain = Table::random(rng, up, Some(top), promise(seed));
@@ -67,7 +48,9 @@ fn check_finite(seeds: Range<u64>) {
     }
 }
 
-fn check_infinite(seeds: Range<u64>) {
+#[test]
+fn infinite_chains_hold_their_mean_at_every_cut() {
+    let seeds = 0..300;
     let mut checked = 0;
     for seed in seeds.clone() {
         let rng = &mut Rng::with_seed(seed);
@@ -93,44 +76,10 @@ fn check_infinite(seeds: Range<u64>) {
     );
 }
 
-/// `table`, with a second coordinate that moves on its own and changes no mean. Its long jumps
-/// make the levels too wide to eliminate.
-struct Widened<'a> {
-    table: &'a Table,
-    copies: usize,
-}
-
-impl Levels for Widened<'_> {
-    fn width(&self, level: usize) -> usize {
-        self.table.width(level) * self.copies
-    }
-
-    fn transitions(&self, level: usize, state: usize, emit: &mut dyn FnMut(Shift, usize, f64)) {
-        let (inner, copy) = (state / self.copies, state % self.copies);
-        self.table.transitions(level, inner, &mut |shift, target, rate| {
-            emit(shift, target * self.copies + copy, rate);
-        });
-        for next in [copy + 1, copy * 7 + 3] {
-            emit(Shift::Within, inner * self.copies + next % self.copies, 0.5);
-        }
-    }
-
-    fn reward(&self, level: usize, state: usize) -> f64 {
-        self.table.reward(level, state / self.copies)
-    }
-
-    fn tail(&self, level: usize) -> Tail {
-        self.table.tail(level)
-    }
-}
-
 #[test]
 fn iteration_holds_the_mean_where_elimination_does_not_fit() {
-    check_widened(0..24);
-}
-
-fn check_widened(seeds: Range<u64>) {
     const COPIES: usize = 100;
+    let seeds = 0..24;
     let mut reached = 0;
     for seed in seeds.clone() {
         let rng = &mut Rng::with_seed(seed);

@@ -4,58 +4,14 @@ use fastrand::Rng;
 use qbound::models::{Dependability, PhaseType, Redundancy, Units};
 use qbound::{Budget, ErrorKind, Goal, Status, words};
 
-use crate::oracle::{Time, assert_holds, garbage, stationary};
-
-/// The count, the number needed, the failure rate and the repair time.
-pub type Group = (usize, usize, f64, Time);
-
-/// Each measure of the full chain. A state is the failed units of each group, and the repair.
-fn brute_force(groups: &[Group]) -> [(Dependability, f64); 3] {
-    type State = (Vec<usize>, Option<(usize, usize)>);
-    let take_next = |failed: Vec<usize>| -> State {
-        let next = failed.iter().position(|&count| count > 0);
-        (failed, next.map(|group| (group, 0)))
-    };
-    let states = stationary((vec![0; groups.len()], None), |(failed, repair): &State| {
-        let mut moves = Vec::new();
-        for (group, (count, _, rate, _)) in groups.iter().enumerate() {
-            let mut more = failed.clone();
-            more[group] += 1;
-            let rate = (count - failed[group]) as f64 * rate;
-            moves.push((if repair.is_some() { (more, *repair) } else { take_next(more) }, rate));
-        }
-        if let Some((group, phase)) = *repair {
-            let (advance, finish) = groups[group].3.split(phase);
-            let mut fewer = failed.clone();
-            fewer[group] -= 1;
-            moves.push(((failed.clone(), Some((group, phase + 1))), advance));
-            moves.push((take_next(fewer), finish));
-        }
-        moves
-    });
-    let mean = |value: &dyn Fn(&[usize]) -> f64| -> f64 {
-        states.iter().map(|((failed, _), chance)| chance * value(failed)).sum()
-    };
-    let is_up =
-        |failed: &[usize]| groups.iter().zip(failed).all(|(group, down)| group.0 - down >= group.1);
-    [
-        (Dependability::Availability, mean(&|failed| f64::from(is_up(failed)))),
-        (Dependability::Unavailability, mean(&|failed| f64::from(!is_up(failed)))),
-        (Dependability::FailedUnits, mean(&|failed| failed.iter().sum::<usize>() as f64)),
-    ]
-}
+use crate::oracle::{Group, Time, assert_holds, dependability, garbage, units};
 
 /// Checks every measure after every step, and gives the most states that a job kept.
 pub fn check(groups: &[Group], precision: f64) -> usize {
-    let units: Vec<Units<'_>> = groups
-        .iter()
-        .map(|(count, needed, rate, repair)| {
-            Units::new(*count as u32, *rate, repair.phase_type()).needing(*needed as u32)
-        })
-        .collect();
+    let units = units(groups);
     let (system, goal) = (Redundancy::new(&units).unwrap(), Goal::precision(precision).unwrap());
     let mut workspace = garbage(words(4 << 20));
-    let kept = brute_force(groups).map(|(measure, truth)| {
+    let kept = dependability(groups).map(|(measure, truth)| {
         let mut job = system.job(measure, goal, &mut workspace);
         let mut status = Status::Running;
         while status.is_running() {

@@ -16,21 +16,11 @@ const MEASURES: [Measure; 7] = [
     Measure::Above(3),
 ];
 
-fn stations(pipeline: &Pipeline) -> Vec<Station<'_>> {
-    let each = pipeline.stations.iter();
-    each.map(|(service, buffer)| {
-        let station = Station::new(service.phase_type());
-        buffer.map_or(station, |packets| station.buffer(packets as u32))
-    })
-    .collect()
-}
-
 /// Checks every measure, of the whole and of one station, after every step of the job.
 fn check(pipeline: &Pipeline, deepest: usize, precision: f64, rng: &mut Rng) {
-    let solution = pipeline.solve(deepest);
-    let edge =
-        solution.mean(|state| f64::from(state.1.iter().map(|at| at.0).sum::<usize>() >= deepest));
-    let stations = stations(pipeline);
+    let solution = pipeline.solve::<f64>(deepest);
+    let edge = solution.holding(deepest);
+    let stations = pipeline.model_stations();
     let build = if pipeline.blocking { Tandem::blocking } else { Tandem::new };
     let tandem = build(pipeline.arrivals.phase_type(), &stations).unwrap();
     let goal = Goal::precision(precision).unwrap();
@@ -137,10 +127,10 @@ fn random_tandems_that_are_counted_by_their_total() {
         if seed % 4 < 2 {
             check(&pipeline, 18, 1e-6, rng);
         } else {
-            let (stations, mut workspace) = (self::stations(&pipeline), garbage(words(1 << 20)));
+            let (stations, mut workspace) = (pipeline.model_stations(), garbage(words(1 << 20)));
             let tandem = Tandem::new(pipeline.arrivals.phase_type(), &stations).unwrap();
             let delay = solved(tandem.job(Measure::Delay, precision(1e-6), &mut workspace));
-            let truth = pipeline.solve(18).measure(Measure::Delay, 0..2);
+            let truth = pipeline.solve::<f64>(18).measure(Measure::Delay, 0..2);
             assert!(
                 delay.lo() < truth + 1e-9 && truth - 1e-9 < delay.hi(),
                 "{delay} misses {truth}"

@@ -1,18 +1,16 @@
 //! The whole Markov chain of a small network, solved by brute force, and random networks to try.
 
-use std::collections::HashMap;
-
 use num_rational::BigRational;
-use num_traits::{FromPrimitive, Num};
 use qbound::network::Refinement;
 use qbound::queue::Measure;
 use qbound::{Bound, Budget, Status};
 
 use crate::common::holds;
+use crate::common::markov::{Edge, Field, explore, law_at, long_run, number, sum};
 use crate::networks::Owned;
 
-/// `f64` for speed, or `BigRational` for exactness.
-pub trait Number: Num + FromPrimitive + Clone + PartialOrd + std::fmt::Debug {
+/// A type of number that knows its own accuracy.
+pub trait Number: Field {
     fn is_in(&self, bound: Bound) -> bool;
 }
 
@@ -50,15 +48,7 @@ pub struct BruteForce<'a, T> {
     events: Vec<Event<T>>,
     /// The start comes first.
     states: Vec<Vec<u32>>,
-    moves: Vec<(usize, usize, T)>,
-}
-
-fn number<T: Number>(value: f64) -> T {
-    T::from_f64(value).unwrap()
-}
-
-fn sum<T: Number>(terms: impl Iterator<Item = T>) -> T {
-    terms.fold(T::zero(), |sum, term| sum + term)
+    moves: Vec<Edge<T>>,
 }
 
 fn events<T: Number>(model: &Owned, reading: Reading) -> Vec<Event<T>> {
@@ -86,71 +76,41 @@ fn events<T: Number>(model: &Owned, reading: Reading) -> Vec<Event<T>> {
 impl<'a, T: Number> BruteForce<'a, T> {
     pub fn new(model: &'a Owned, reading: Reading, start: &[u32]) -> Self {
         let events = events::<T>(model, reading);
-        let mut states = vec![start.to_vec()];
-        let mut places = HashMap::from([(start.to_vec(), 0)]);
-        let mut moves = Vec::new();
-        let mut place = 0;
-        while place < states.len() {
-            for event in &events {
-                let mut next = states[place].clone();
-                match event.from {
-                    Some(from) if next[from] == 0 => continue,
-                    Some(from) => next[from] -= 1,
-                    None => {}
-                }
-                if let Some(to) = event.to {
-                    next[to] = (next[to] + 1).min(model.queues[to].buffer());
-                }
-                let target = *places.entry(next.clone()).or_insert_with(|| {
-                    states.push(next);
-                    states.len() - 1
-                });
-                moves.push((place, target, event.rate.clone()));
-            }
-            place += 1;
-        }
+        let (states, moves) = explore(start.to_vec(), |state| {
+            let possible =
+                events.iter().filter(|event| event.from.is_none_or(|from| state[from] > 0));
+            let moves = possible.map(|event| {
+                let mut next = state.clone();
+                event.from.inspect(|&from| next[from] -= 1);
+                event.to.inspect(|&to| next[to] = (next[to] + 1).min(model.queues[to].buffer()));
+                (next, event.rate.clone())
+            });
+            moves.collect()
+        });
         Self { model, events, states, moves }
     }
 
-    /// By the elimination of Grassmann, Taksar and Heyman, towards the fullest state, which every
-    /// state reaches.
+    /// The fullest state comes first in the elimination, since every state reaches it.
     fn stationary(&self) -> Vec<T> {
         let size = self.states.len();
         let mut order: Vec<usize> = (0..size).collect();
         order.sort_by(|&a, &b| self.states[b].cmp(&self.states[a]));
         let mut rank = vec![0; size];
         order.iter().enumerate().for_each(|(place, &state)| rank[state] = place);
-        let mut rates = vec![vec![T::zero(); size]; size];
-        for (from, to, rate) in &self.moves {
-            let entry = &mut rates[rank[*from]][rank[*to]];
-            *entry = entry.clone() + rate.clone();
-        }
-        for last in (1..size).rev() {
-            let (kept, rest) = rates.split_at_mut(last);
-            let leaving = sum(rest[0][..last].iter().cloned());
-            for row in kept.iter_mut().filter(|row| !row[last].is_zero()) {
-                let share = row[last].clone() / leaving.clone();
-                for (entry, onward) in row.iter_mut().zip(&rest[0][..last]) {
-                    if !onward.is_zero() {
-                        *entry = entry.clone() + share.clone() * onward.clone();
-                    }
-                }
-                row[last] = share;
-            }
-        }
-        let mut weights = vec![T::one()];
-        for next in 1..size {
-            let inflow = weights.iter().zip(&rates).map(|(w, row)| w.clone() * row[next].clone());
-            weights.push(sum(inflow));
-        }
-        let total = sum(weights.iter().cloned());
-        rank.iter().map(|&place| weights[place].clone() / total.clone()).collect()
+        let ranked =
+            self.moves.iter().map(|(from, to, rate)| (rank[*from], rank[*to], rate.clone()));
+        let law = long_run(size, &ranked.collect::<Vec<_>>());
+        rank.iter().map(|&place| law[place].clone()).collect()
+    }
+
+    pub fn at_time(&self, time: f64) -> Truth<T> {
+        self.measures(&law_at(self.states.len(), &self.moves, 0, number(time)))
     }
 
     /// The five measures of each queue under `law`, in the order of `Measure::ALL`.
     fn measures(&self, law: &[T]) -> Truth<T> {
         let mean = |value: &dyn Fn(&[u32]) -> u32| {
-            let terms = self.states.iter().zip(law);
+            let terms = self.states.iter().zip(law).filter(|(state, _)| value(state) > 0);
             sum(terms.map(|(state, p)| p.clone() * T::from_u32(value(state)).unwrap()))
         };
         let flow = |wanted: &dyn Fn(&Event<T>) -> bool, when: &dyn Fn(&[u32]) -> bool| {
@@ -174,28 +134,6 @@ impl<'a, T: Number> BruteForce<'a, T> {
             [mean(&|x| is_full(x).into()), loss, length, served, delay]
         };
         Truth(self.model.queues.iter().enumerate().map(of_queue).collect())
-    }
-}
-
-impl BruteForce<'_, f64> {
-    /// By uniformization, with far more terms than needed.
-    pub fn at_time(&self, time: f64) -> Truth<f64> {
-        let pace: f64 = self.events.iter().map(|event| event.rate).sum::<f64>() * 1.1;
-        let mut now = vec![0.0; self.states.len()];
-        now[0] = 1.0;
-        let mut law = vec![0.0; now.len()];
-        let mut weight = (-pace * time).exp();
-        for jumps in 1..200 + (3.0 * pace * time) as u32 {
-            law.iter_mut().zip(&now).for_each(|(sum, p)| *sum += weight * p);
-            weight *= pace * time / f64::from(jumps);
-            let mut next = now.clone();
-            for &(from, to, rate) in &self.moves {
-                next[from] -= now[from] * rate / pace;
-                next[to] += now[from] * rate / pace;
-            }
-            now = next;
-        }
-        self.measures(&law)
     }
 }
 

@@ -61,7 +61,7 @@ fn random_networks_are_enclosed_at_a_time_from_any_start() {
         let start = [Start::Empty, Start::Full, Start::Lengths(&lengths)][kind as usize];
         let pace: f64 = model.queues.iter().map(|q| q.arrival().hi() + q.service()).sum();
         let time = rng.choice([0.0, 0.5, 5.0, 40.0]).unwrap() / pace;
-        let truth = BruteForce::new(&model, Reading::Scaled, &lengths).at_time(time);
+        let truth = BruteForce::<f64>::new(&model, Reading::Scaled, &lengths).at_time(time);
         let deltas: Vec<_> = model.queues.iter().map(|q| rng.u32(..=q.buffer())).collect();
         let (ample, goal) = (Refinement::words(model.network()), Goal::precision(1e-6).unwrap());
         for (queue, measure) in questions(&model) {

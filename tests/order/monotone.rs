@@ -1,13 +1,9 @@
 //! The monotonicity check.
 
-use num_rational::BigRational;
 use qbound::ErrorKind;
 use qbound::order::{Grid, Monotonicity};
 
-use crate::common::exact;
-use crate::oracle::{family, members};
-
-type Rows = Vec<Vec<(usize, f64)>>;
+use crate::oracle::{Rows, breaks, family, members, random_rows};
 
 /// The two states and the set of a breach.
 fn breach(sides: &[usize], rows: &Rows) -> Option<(usize, usize, u32)> {
@@ -21,38 +17,6 @@ fn breach(sides: &[usize], rows: &Rows) -> Option<(usize, usize, u32)> {
         .check(&mut workspace)
         .unwrap()
         .map(|breach| (breach.lower(), breach.upper(), members(grid, breach.set())))
-}
-
-/// Whether Massey's condition fails for two ordered states and an increasing set.
-fn breaks(rows: &Rows, lower: usize, upper: usize, set: u32) -> bool {
-    let inside = |state: usize| f64::from(set >> state & 1);
-    let rate = |state: usize| -> BigRational {
-        rows[state].iter().map(|&(to, rate)| exact(rate * (inside(to) - inside(state)))).sum()
-    };
-    inside(lower) == inside(upper) && rate(lower) > rate(upper)
-}
-
-/// Events that are increasing maps, and so monotone, with up to two stray transitions.
-fn random_rows(rng: &mut fastrand::Rng, sides: &[usize]) -> Rows {
-    let grid = Grid::new(sides).unwrap();
-    let mut rows: Rows = vec![vec![]; grid.states()];
-    for _ in 0..4 {
-        let shifts: Vec<isize> = sides.iter().map(|_| rng.isize(-2..=2)).collect();
-        let rate = (1.0 + rng.f64()) * [1.0, 1e12, 1e-300][rng.usize(0..3)];
-        for (state, row) in rows.iter_mut().enumerate() {
-            let moved = |axis: usize| {
-                grid.coordinate(state, axis)
-                    .unwrap()
-                    .saturating_add_signed(shifts[axis])
-                    .min(sides[axis] - 1)
-            };
-            row.push((grid.state(&(0..sides.len()).map(moved).collect::<Vec<_>>()).unwrap(), rate));
-        }
-    }
-    for _ in 0..rng.usize(0..3) {
-        rows[rng.usize(0..grid.states())].push((rng.usize(0..grid.states()), rng.f64()));
-    }
-    rows
 }
 
 #[test]

@@ -69,3 +69,37 @@ pub fn shifted(rng: &mut fastrand::Rng, sides: &[usize], values: &[f64]) -> Vec<
     }
     values
 }
+
+pub type Rows = Vec<Vec<(usize, f64)>>;
+
+/// Whether Massey's condition fails for two ordered states and an increasing set.
+pub fn breaks(rows: &Rows, lower: usize, upper: usize, set: u32) -> bool {
+    let inside = |state: usize| f64::from(set >> state & 1);
+    let rate = |state: usize| -> BigRational {
+        rows[state].iter().map(|&(to, rate)| exact(rate * (inside(to) - inside(state)))).sum()
+    };
+    inside(lower) == inside(upper) && rate(lower) > rate(upper)
+}
+
+/// Events that are increasing maps, and so monotone, with up to two stray transitions.
+pub fn random_rows(rng: &mut fastrand::Rng, sides: &[usize]) -> Rows {
+    let grid = Grid::new(sides).unwrap();
+    let mut rows: Rows = vec![vec![]; grid.states()];
+    for _ in 0..4 {
+        let shifts: Vec<isize> = sides.iter().map(|_| rng.isize(-2..=2)).collect();
+        let rate = (1.0 + rng.f64()) * [1.0, 1e12, 1e-300][rng.usize(0..3)];
+        for (state, row) in rows.iter_mut().enumerate() {
+            let moved = |axis: usize| {
+                grid.coordinate(state, axis)
+                    .unwrap()
+                    .saturating_add_signed(shifts[axis])
+                    .min(sides[axis] - 1)
+            };
+            row.push((grid.state(&(0..sides.len()).map(moved).collect::<Vec<_>>()).unwrap(), rate));
+        }
+    }
+    for _ in 0..rng.usize(0..3) {
+        rows[rng.usize(0..grid.states())].push((rng.usize(0..grid.states()), rng.f64()));
+    }
+    rows
+}
