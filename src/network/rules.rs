@@ -220,7 +220,7 @@ impl Knowledge {
         self.spill.narrow(lost.giving(spill));
         if facts.wants_length {
             length.narrow(self.depth.giving(self.depth.interval * busy.interval));
-            let depth: Interval = if busy.interval == Interval::ZERO {
+            let depth: Interval = if length.interval == Interval::ZERO {
                 Interval::ONE
             } else {
                 length.interval / busy.interval

@@ -109,5 +109,6 @@ impl StableQueue {
         // One rounding of two exact inputs, and none if the difference is subnormal.
         let spare: f64 = self.0.service - self.0.arrival;
         Interval::from_rounded(spare, u64::from(spare.is_normal()))
+            .min(Interval::point(self.0.service))
     }
 }

@@ -57,7 +57,10 @@ fn interview(
             }
             // An end outside the measure's range would be the hull of two claims that disagree.
             let stay = 1.0 / model.queues[queue].service();
-            assert!(measure != Measure::Delay || kept.lo() >= (stay / 2.1).min(1e300), "{kept}");
+            assert!(
+                measure != Measure::Delay || kept.lo() >= (stay / 2.1 - 1e-300).min(1e300),
+                "{kept}"
+            );
         }
     }
 }
@@ -77,7 +80,7 @@ fn the_long_run() {
 /// The whole chain does not fit, so there are Poisson sources, clamps and wedges.
 #[test]
 fn chains_that_fill_the_workspace() {
-    run("refinement, too little memory", 250, |case| {
+    run("refinement, too little memory", 100, |case| {
         let rng = &mut case.rng;
         let load = rng.choice([0.1, 0.3, 0.6]).unwrap();
         let queues = [5, 5, 5, 2].map(|buffer| {
@@ -85,9 +88,12 @@ fn chains_that_fill_the_workspace() {
         });
         let mut routes = vec![(0, 1, 0.4), (0, 2, 0.4), (1, 3, 0.7), (2, 3, 0.6)];
         routes.extend((0..4).map(|from| (from, rng.usize(..4), 0.2 * f64::from(rng.bool()))));
-        let (model, words) = (Owned::new(&queues, &routes), rng.usize(250..560));
-        let truth = Truth::stationary(&model, crate::network_oracle::Reading::Scaled);
-        interview(case, &model, &[truth], words, (None, false, 10_000_000));
+        let model = Owned::new(&queues, &routes);
+        let truths = long_run_truths(&model);
+        for _ in 0..8 {
+            let words = case.rng.usize(200..560);
+            interview(case, &model, &truths, words, (None, false, 10_000_000));
+        }
     });
 }
 

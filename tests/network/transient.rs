@@ -1,6 +1,6 @@
 use qbound::network::{Question, Refinement, Scheme, Start};
 use qbound::queue::Measure;
-use qbound::{Bound, ErrorKind, Goal, Status};
+use qbound::{Bound, Budget, ErrorKind, Goal, Status};
 
 use crate::networks;
 use crate::oracle::{BruteForce, Reading, finished, garbage, questions, random_network};
@@ -86,6 +86,17 @@ fn random_networks_are_enclosed_at_a_time_from_any_start() {
             }
         }
     }
+}
+
+#[test]
+fn a_queue_proven_empty_has_the_delay_of_one_service() {
+    let (model, mut workspace) = (networks::tandem(2, 50.0, 6), [0; 400]);
+    let question = Question::Queue(1, Measure::Length);
+    let job = Refinement::new(model.network(), question, Goal::TIGHTEST, &mut workspace).unwrap();
+    let mut job = job.at_time(0.0, Start::Empty).unwrap();
+    job.step(Budget::UNLIMITED);
+    let delay = job.queue(1).unwrap().delay();
+    assert!(delay.interval().contains(0.01) && delay.interval().width() < 1e-15, "{delay}");
 }
 
 #[test]

@@ -42,6 +42,14 @@ fn an_unbounded_queue_is_exact_or_typed_unstable() {
 }
 
 #[test]
+fn the_largest_service_rate_keeps_a_lower_end() {
+    let Stability::Stable(queue) = UnboundedQueue::new(1e200, f64::MAX).unwrap().stability() else {
+        panic!("stable");
+    };
+    assert!(queue.length().interval().width() < 1e-15 * queue.length().lo());
+}
+
+#[test]
 fn the_waiting_tail_is_exponential() {
     let Stability::Stable(queue) = UnboundedQueue::new(50.0, 100.0).unwrap().stability() else {
         panic!("stable");
