@@ -98,6 +98,11 @@ impl<'a> Crew<'a> {
         0
     }
 
+    /// Whether so many failed units bring the system down, whichever they are.
+    const fn is_down(&self, level: usize) -> bool {
+        self.spares < self.units && level > self.spares
+    }
+
     fn excursion(&self, level: usize) -> Option<Excursion> {
         let load: f64 = round::sub_up(self.load, round::mul_down(level as f64, self.relief));
         let fall: f64 =
@@ -152,8 +157,9 @@ impl Levels for Crew<'_> {
     fn reward(&self, level: usize, number: usize) -> f64 {
         let mut waiting: Places = Places::default();
         let repair: Option<Repair> = self.fill(level, number, &mut waiting);
-        let is_up: bool =
-            self.groups.iter().enumerate().all(|(group, units): (usize, &Units<'_>)| {
+        // The first test keeps the tail's promise also in the states that are never reached.
+        let is_up: bool = !self.is_down(level)
+            && self.groups.iter().enumerate().all(|(group, units): (usize, &Units<'_>)| {
                 working(group, units, &waiting, repair) >= units.needed
             });
         match self.measure {
@@ -166,7 +172,7 @@ impl Levels for Crew<'_> {
     fn tail(&self, level: usize) -> Tail {
         let flow: Tail = self.excursion(level).map_or(Tail::unknown(), Tail::proven);
         let can_fail: bool = self.spares < self.units;
-        let is_down: bool = can_fail && level > self.spares;
+        let is_down: bool = self.is_down(level);
         match self.measure {
             Dependability::Availability => flow.rewards(f64::from(!can_fail), f64::from(!is_down)),
             Dependability::Unavailability => flow.rewards(f64::from(is_down), f64::from(can_fail)),

@@ -40,6 +40,19 @@ fn random_systems_from_reliable_to_swamped() {
 }
 
 #[test]
+fn a_group_that_is_not_needed_keeps_the_bound_in_any_workspace() {
+    let groups = [(6, 5, 5.6, Time::erlang(1, 5.8)), (1, 0, 18.4, Time::erlang(3, 19.6))];
+    let ([(measure, truth), ..], units) = (dependability(&groups), units(&groups));
+    for words in 0..400 {
+        let mut workspace = garbage(words);
+        let mut job = Redundancy::new(&units).unwrap().job(measure, Goal::TIGHTEST, &mut workspace);
+        job.step(Budget::UNLIMITED);
+        assert_holds(job.bound(), truth, &words);
+        assert!(job.bound().hi() <= 1.0, "{job:?} in {words} words");
+    }
+}
+
+#[test]
 fn bad_input_names_its_cause() {
     let repair = PhaseType::exponential(1.0).unwrap();
     let good = Units::new(2, 0.1, repair);

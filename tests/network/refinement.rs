@@ -171,6 +171,7 @@ fn papers_best(name: &str, rate: f64) -> f64 {
 /// Checks queue 4's `full` in one network, and gives hi/lo.
 fn spread_within(row: &crate::reference::Solved, bytes: usize) -> f64 {
     let (bound, _) = refine(&row.model, Question::Queue(3, Measure::Full), precision(0.01), bytes);
+    print!("hi / truth {:.3}, ", bound.hi() / row.values[0]);
     assert_holds(bound, row.values[0], 4);
     assert!(bound.hi() <= papers_best(row.name, row.rate) * 1.002, "{bound}");
     assert!(bound.hi() <= 2.2 * row.values[0], "{bound}");
