@@ -4,7 +4,7 @@ use super::Link;
 use super::model::loss;
 use super::survey::Survey;
 use crate::interval::Interval;
-use crate::interval::round::{add_up, div_down, div_up, mul_up};
+use crate::interval::round::{add_down, add_up, div_down, div_up, mul_up};
 use crate::queue::Measure;
 use crate::traffic::Side;
 
@@ -102,7 +102,9 @@ impl Measures {
         } else if stays_full {
             (finding.full, finding.length) = (Interval::ONE, Interval::point(link.buffer()));
             self.throughput = Interval::point(link.service());
-            finding.lost = finding.lost.intersect(offered - self.throughput);
+            // All that is above the service is lost. That sum cancels nothing, as the mean may.
+            let above: Interval = Side::Lower.claim(add_down(survey.queued_at_once, survey.excess));
+            finding.lost = finding.lost.intersect(offered - self.throughput).intersect(above);
             if link.service() == 0.0 {
                 self.loss = Interval::ONE;
             }

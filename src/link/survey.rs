@@ -17,7 +17,7 @@ pub(super) struct Survey {
     /// At least the mean of `max(X, 0)`.
     surplus: f64,
     /// At most the mean of `max(X - B, 0)`.
-    excess: f64,
+    pub(super) excess: f64,
     /// At most the mean of `max(X, -B)`.
     undrained: f64,
     /// At most the mean of `min(A, S)`.

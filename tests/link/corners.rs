@@ -30,6 +30,15 @@ fn a_backlog_that_never_moves_is_exact() {
 }
 
 #[test]
+fn a_rare_rise_into_a_full_buffer_is_tight() {
+    let traffic = Distribution::from_weights(&[3.0, 4.0], &[1.0, 3e-30]).unwrap();
+    let (bound, _) =
+        solve(Link::new(3.0, 9.0).unwrap(), &traffic, Measure::Loss, Goal::TIGHTEST, 0);
+    assert_holds(bound, 1e-30, 1e-15, "loss");
+    assert_tight(bound, 1.0 + 1e-12, "loss");
+}
+
+#[test]
 fn without_service_all_is_lost_and_the_delay_is_unbounded() {
     let traffic = Distribution::from_counts(&[0, 7], &[2, 1]).unwrap();
     let link = Link::new(0.0, 10.0).unwrap();
