@@ -5,7 +5,7 @@ use qbound::{Assumption, ErrorKind, Verdict};
 
 use crate::common::{holds, trace_slots};
 use crate::example;
-use crate::slots::{bursty, lost_per_slot, ratio};
+use crate::slots::{bursty, lost_per_slot, ratio, with_flow};
 
 pub fn with_link<T>(
     (service, buffer): (u32, u32),
@@ -23,19 +23,6 @@ pub fn reason(decision: Decision) -> Option<Reason> {
         Decision::Admitted(_) => None,
         Decision::Refused(refusal) => Some(refusal.reason()),
     }
-}
-
-/// The series plus a flow that empties its bucket when `bursts` says so, and otherwise sends only
-/// the tokens that the bucket could not keep.
-fn with_flow(series: &[u64], flow: TokenBucket, mut bursts: impl FnMut(usize) -> bool) -> Vec<u64> {
-    let mut tokens = u64::from(flow.burst());
-    let send = |(slot, bytes): (usize, &u64)| {
-        tokens += u64::from(flow.rate());
-        let sent = if bursts(slot) { tokens } else { tokens.saturating_sub(flow.burst().into()) };
-        tokens -= sent;
-        bytes + sent
-    };
-    series.iter().enumerate().map(send).collect()
 }
 
 #[test]

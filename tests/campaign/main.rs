@@ -1,7 +1,7 @@
 //! The long soundness campaign: seeded random cases against exact and high-precision oracles.
 //!
 //! ```text
-//! cargo test --release --features std --test campaign -- --nocapture
+//! cargo test --release --features std,hal,wire --test campaign -- --nocapture
 //! ```
 //!
 //! | Variable | Default | Meaning |
@@ -38,3 +38,4 @@ mod levels;
 mod models;
 mod queues;
 mod refinements;
+mod slotted;

@@ -29,6 +29,11 @@ pub fn sum<T: Field>(terms: impl Iterator<Item = T>) -> T {
     terms.fold(T::zero(), |sum, term| sum + term)
 }
 
+/// `part / whole`, which is zero if `part` is. `None` stands for infinity.
+pub fn ratio<T: Field>(part: T, whole: T) -> Option<T> {
+    if part.is_zero() { Some(part) } else { (!whole.is_zero()).then(|| part / whole) }
+}
+
 /// The states that `start` reaches, itself first, and the transitions between their positions.
 pub fn explore<S: Clone + Eq + Hash, T: Field>(
     start: S,

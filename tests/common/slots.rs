@@ -4,6 +4,7 @@
 
 use fastrand::Rng;
 use num_rational::BigRational;
+use qbound::admission::TokenBucket;
 
 /// Runs of busy and quiet slots, of up to `peak` bytes.
 pub fn bursty(rng: &mut Rng, slots: usize, peak: u64) -> Vec<u64> {
@@ -27,6 +28,23 @@ pub fn lost_per_slot(series: &[u64], service: u32, buffer: u32) -> Vec<u64> {
             content - backlog
         })
         .collect()
+}
+
+/// The series plus a flow that empties its bucket when `bursts` says so, and otherwise sends only
+/// the tokens that the bucket could not keep.
+pub fn with_flow(
+    series: &[u64],
+    flow: TokenBucket,
+    mut bursts: impl FnMut(usize) -> bool,
+) -> Vec<u64> {
+    let mut tokens = u64::from(flow.burst());
+    let send = |(slot, bytes): (usize, &u64)| {
+        tokens += u64::from(flow.rate());
+        let sent = if bursts(slot) { tokens } else { tokens.saturating_sub(flow.burst().into()) };
+        tokens -= sent;
+        bytes + sent
+    };
+    series.iter().enumerate().map(send).collect()
 }
 
 /// Lost over offered, or zero if nothing was offered.

@@ -2,9 +2,10 @@
 
 use fastrand::Rng;
 use num_rational::BigRational;
-use num_traits::{FromPrimitive, Num};
 use qbound::link::{Link, Measure};
 use qbound::traffic::{Bin, Distribution, HistogramIn};
+
+use crate::common::markov::{Field, long_run, ratio, sum};
 
 /// At least the relative error of [`Case::solve`] in `f64`, for buffers up to a few hundred.
 pub const ORACLE_ERROR: f64 = 1e-12;
@@ -23,7 +24,7 @@ pub struct Truth<T> {
     pub backlog: Vec<T>,
     pub departures: Vec<T>,
     offered: T,
-    lost: T,
+    pub lost: T,
 }
 
 impl Case {
@@ -69,90 +70,68 @@ impl Case {
         self.solve()
     }
 
-    pub fn solve<T: Num + Clone + FromPrimitive>(&self) -> Truth<T> {
-        let number = |whole: u64| T::from_u64(whole).unwrap();
-        let slots = number(self.counts.iter().sum());
-        let shares = || {
-            self.values
-                .iter()
-                .zip(&self.counts)
-                .map(|(&a, &count)| (a, number(count) / slots.clone()))
-        };
-        let states = self.buffer as usize + 1;
-        let mut matrix = vec![vec![T::zero(); states]; states];
-        for (backlog, row) in (0..).zip(&mut matrix) {
-            for (bytes, share) in shares() {
-                let next = u64::saturating_sub(backlog + bytes, self.service).min(self.buffer);
-                add(&mut row[next as usize], share);
-            }
-        }
-        let mut backlog = vec![T::zero(); states];
-        match (self.values[0] < self.service, *self.values.last().unwrap() > self.service) {
-            (true, _) => backlog = stationary(matrix),
-            (false, true) => backlog[states - 1] = T::one(),
-            (false, false) => backlog[0] = T::one(),
-        }
+    pub fn solve<T: Field>(&self) -> Truth<T> {
+        self.solve_with(&self.counts.iter().map(|&count| whole(count)).collect::<Vec<T>>())
+    }
+
+    /// With positive `weights` in place of the counts.
+    pub fn solve_with<T: Field>(&self, weights: &[T]) -> Truth<T> {
+        let total = sum(weights.iter().cloned());
+        let slots: Vec<(u64, T)> =
+            self.values.iter().zip(weights).map(|(&a, w)| (a, w.clone() / total.clone())).collect();
+        let offered = sum(slots.iter().map(|(bytes, share)| share.clone() * whole(*bytes)));
+        let backlog = self.backlog(&slots, offered > whole(self.service));
         let departures = vec![T::zero(); self.service as usize + 1];
-        let mut truth = Truth { backlog, departures, offered: T::zero(), lost: T::zero() };
-        for (bytes, share) in shares() {
-            add(&mut truth.offered, share.clone() * number(bytes));
+        let mut truth = Truth { backlog, departures, offered, lost: T::zero() };
+        for (bytes, share) in slots {
             for (backlog, probability) in (0..).zip(&truth.backlog) {
                 let both = share.clone() * probability.clone();
                 let lost = u64::saturating_sub(backlog + bytes, self.service + self.buffer);
-                add(&mut truth.lost, both.clone() * number(lost));
+                add(&mut truth.lost, both.clone() * whole(lost));
                 add(&mut truth.departures[self.service.min(backlog + bytes) as usize], both);
             }
         }
         truth
     }
+
+    /// States are counted from the likelier end, which keeps their weights in the range of `f64`.
+    fn backlog<T: Field>(&self, slots: &[(u64, T)], is_overloaded: bool) -> Vec<T> {
+        let falls = self.values[0] < self.service;
+        let from_top = *self.values.last().unwrap() > self.service && (is_overloaded || !falls);
+        let place = |backlog| (if from_top { self.buffer - backlog } else { backlog }) as usize;
+        let mut edges = Vec::new();
+        for backlog in 0..=self.buffer {
+            for (bytes, share) in slots {
+                let next = u64::saturating_sub(backlog + bytes, self.service).min(self.buffer);
+                edges.push((place(backlog), place(next), share.clone()));
+            }
+            // A backlog that never moves stays empty.
+            if !falls && !from_top {
+                edges.push((place(backlog), 0, T::one()));
+            }
+        }
+        let law = long_run(self.buffer as usize + 1, &edges);
+        (0..=self.buffer).map(|backlog| law[place(backlog)].clone()).collect()
+    }
 }
 
-fn add<T: Num + Clone>(sum: &mut T, term: T) {
+fn whole<T: Field>(value: u64) -> T {
+    T::from_u64(value).unwrap()
+}
+
+fn add<T: Field>(sum: &mut T, term: T) {
     *sum = sum.clone() + term;
 }
 
-fn sum<T: Num + Clone>(terms: &[T]) -> T {
-    terms.iter().cloned().fold(T::zero(), T::add)
-}
-
-/// Grassmann, Taksar and Heyman's elimination, for a chain in which every state can move down.
-fn stationary<T: Num + Clone>(mut matrix: Vec<Vec<T>>) -> Vec<T> {
-    let mut exits = vec![T::zero(); matrix.len()];
-    for state in (1..matrix.len()).rev() {
-        let pivot = matrix[state][..state].to_vec();
-        exits[state] = sum(&pivot);
-        for row in matrix[..state].iter_mut().filter(|row| !row[state].is_zero()) {
-            let factor = row[state].clone() / exits[state].clone();
-            for (entry, rate) in row.iter_mut().zip(&pivot) {
-                add(entry, factor.clone() * rate.clone());
-            }
-        }
-    }
-    let mut shares = vec![T::one()];
-    for state in 1..matrix.len() {
-        let inflows: Vec<T> = shares
-            .iter()
-            .zip(&matrix)
-            .map(|(share, row)| share.clone() * row[state].clone())
-            .collect();
-        shares.push(sum(&inflows) / exits[state].clone());
-        let total = sum(&shares);
-        shares.iter_mut().for_each(|share| *share = share.clone() / total.clone());
-    }
-    shares
-}
-
 /// The probability of a value above `whole`.
-pub fn above<T: Num + Clone>(law: &[T], whole: usize) -> T {
-    sum(law.get(whole + 1..).unwrap_or_default())
+pub fn above<T: Field>(law: &[T], whole: usize) -> T {
+    sum(law.iter().skip(whole + 1).cloned())
 }
 
-impl<T: Num + Clone> Truth<T> {
+impl<T: Field> Truth<T> {
     /// `None` for an infinite delay.
     pub fn measure(&self, measure: Measure) -> Option<T> {
-        let mean =
-            |law: &[T]| sum(&(0..law.len()).map(|whole| above(law, whole)).collect::<Vec<_>>());
-        let ratio = |a: T, b: T| if a.is_zero() { Some(a) } else { (!b.is_zero()).then(|| a / b) };
+        let mean = |law: &[T]| sum((0..).zip(law).map(|(at, share)| share.clone() * whole(at)));
         match measure {
             Measure::Full => self.backlog.last().cloned(),
             Measure::Loss => ratio(self.lost.clone(), self.offered.clone()),

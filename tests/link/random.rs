@@ -46,8 +46,9 @@ pub fn check_laws(job: &Independent, truth: &Truth<f64>, case: &Case, rng: &mut 
     check(job.backlog_quantile(level).unwrap(), quantile as f64, ("quantile", level, case));
 }
 
-fn campaign(seeds: std::ops::Range<u64>) {
-    for seed in seeds {
+#[test]
+fn no_miss_in_any_workspace_from_full_or_binned_traffic() {
+    for seed in 0..3000 {
         let rng = &mut Rng::with_seed(seed);
         let case = Case::random(rng, [6, 40, 150][seed as usize % 3]);
         let truth = case.solve::<f64>();
@@ -75,17 +76,6 @@ fn campaign(seeds: std::ops::Range<u64>) {
             }
         }
     }
-}
-
-#[test]
-fn no_miss_in_any_workspace_from_full_or_binned_traffic() {
-    campaign(0..3000);
-}
-
-#[test]
-#[ignore = "takes half a minute"]
-fn no_miss_in_a_long_campaign() {
-    campaign(3000..100_000);
 }
 
 #[test]

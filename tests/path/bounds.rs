@@ -23,9 +23,10 @@ fn checked(job: &Tandem, truth: &Truth, scale: f64, path: &Path) -> Vec<Interval
     questions.map(check).collect()
 }
 
-fn check_random_paths(seed: u64, cases: usize) {
-    let mut rng = Rng::with_seed(seed);
-    for _ in 0..cases {
+#[test]
+fn random_paths_are_held_in_any_workspace_and_after_any_step() {
+    let mut rng = Rng::with_seed(1);
+    for _ in 0..1000 {
         let path = Path::random(&mut rng, 250);
         let truth = path.solve();
         // Only the first scale leaves the job a grid that rounds nothing.
@@ -65,17 +66,6 @@ fn check_random_paths(seed: u64, cases: usize) {
             }
         }
     }
-}
-
-#[test]
-fn random_paths_are_held_in_any_workspace_and_after_any_step() {
-    check_random_paths(1, 1000);
-}
-
-#[test]
-#[ignore = "takes twenty times as long as the quick run"]
-fn many_random_paths_are_held() {
-    check_random_paths(2, 20_000);
 }
 
 #[test]

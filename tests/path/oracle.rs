@@ -1,10 +1,10 @@
 //! Random small paths, solved as whole Markov chains from the plain recursion.
 
-use std::collections::HashMap;
-
 use fastrand::Rng;
 use qbound::link::path::Scope;
 use qbound::link::{Link, Measure};
+
+use crate::common::markov::{Field, number, ratio, stationary, sum};
 
 pub const MEASURES: [Measure; 5] =
     [Measure::Loss, Measure::Full, Measure::Length, Measure::Throughput, Measure::Delay];
@@ -18,18 +18,17 @@ pub struct Path {
 }
 
 /// Means for one link.
-#[derive(Clone, Copy, Debug, Default)]
-struct Means {
-    offered: f64,
-    lost: f64,
-    sent: f64,
-    full: f64,
-    length: f64,
+struct Means<T> {
+    offered: T,
+    lost: T,
+    sent: T,
+    full: T,
+    length: T,
 }
 
-pub struct Truth {
-    links: Vec<Means>,
-    any_full: f64,
+pub struct Truth<T = f64> {
+    links: Vec<Means<T>>,
+    any_full: T,
 }
 
 impl Path {
@@ -74,87 +73,77 @@ impl Path {
 
     /// The long run from empty links, to about 1e-14.
     pub fn solve(&self) -> Truth {
+        self.solve_with(&self.counts.iter().map(|&count| count as f64).collect::<Vec<_>>())
+    }
+
+    /// With positive `weights` in place of the counts.
+    pub fn solve_with<T: Field + Copy>(&self, weights: &[T]) -> Truth<T> {
         // A long run of the largest slot leads to one state from all, so that state is recurrent.
         let mut top = vec![0; self.links.len()];
         for _ in 0..=self.links.iter().map(|link| link.1).sum::<u64>() {
             top = self.slot(&top, *self.values.last().unwrap(), |_, _| {});
         }
-        let total = self.counts.iter().sum::<u64>() as f64;
-        let slots = || self.values.iter().zip(&self.counts).map(|(&v, &c)| (v, c as f64 / total));
-        let (mut numbers, mut states) = (HashMap::from([(top.clone(), 0)]), vec![top]);
-        let mut moves = Vec::new();
-        let mut from = 0;
-        while from < states.len() {
-            for (bytes, chance) in slots() {
-                let next = self.slot(&states[from], bytes, |_, _| {});
-                let to = *numbers.entry(next.clone()).or_insert_with(|| {
-                    states.push(next);
-                    states.len() - 1
-                });
-                moves.push((from, to, chance));
-            }
-            from += 1;
-        }
-        let mut truth = Truth { links: vec![Means::default(); self.links.len()], any_full: 0.0 };
-        for (state, share) in states.iter().zip(stationary(states.len(), &moves)) {
+        let total = sum(weights.iter().copied());
+        let slots: Vec<(u64, T)> =
+            self.values.iter().zip(weights).map(|(&v, &w)| (v, w / total)).collect();
+        let law = stationary(top, |state| {
+            slots
+                .iter()
+                .map(|&(bytes, chance)| (self.slot(state, bytes, |_, _| {}), chance))
+                .collect()
+        });
+        let (mut means, mut any_full) = (vec![[T::zero(); 5]; self.links.len()], T::zero());
+        for (state, share) in law {
             let is_full = |index: usize| state[index] == self.links[index].1;
-            truth.any_full += share * f64::from((0..state.len()).any(is_full));
-            for (bytes, chance) in slots() {
-                self.slot(state, bytes, |index, [offered, sent, lost]| {
-                    let (means, share) = (&mut truth.links[index], share * chance);
-                    means.offered += share * offered as f64;
-                    means.sent += share * sent as f64;
-                    means.lost += share * lost as f64;
-                    means.length += share * state[index] as f64;
-                    means.full += share * f64::from(is_full(index));
+            if (0..state.len()).any(is_full) {
+                any_full = any_full + share;
+            }
+            for &(bytes, chance) in &slots {
+                self.slot(&state, bytes, |index, [offered, sent, lost]| {
+                    let terms = [offered, lost, sent, is_full(index).into(), state[index]];
+                    for (mean, term) in means[index].iter_mut().zip(terms) {
+                        *mean = *mean + share * chance * T::from_u64(term).unwrap();
+                    }
                 });
             }
         }
-        truth
+        let named = |[offered, lost, sent, full, length]: [T; 5]| Means {
+            offered,
+            lost,
+            sent,
+            full,
+            length,
+        };
+        Truth { links: means.into_iter().map(named).collect(), any_full }
     }
 }
 
-/// Grassmann, Taksar and Heyman's elimination, which never subtracts.
-fn stationary(count: usize, moves: &[(usize, usize, f64)]) -> Vec<f64> {
-    let mut rows = vec![vec![0.0; count]; count];
-    moves.iter().for_each(|&(from, to, chance)| rows[from][to] += chance);
-    for last in (1..count).rev() {
-        let (others, gone) = rows.split_at_mut(last);
-        let out: f64 = gone[0][..last].iter().sum();
-        for row in others.iter_mut().filter(|row| row[last] > 0.0) {
-            row[last] /= out;
-            let factor = row[last];
-            row[..last].iter_mut().zip(&gone[0]).for_each(|(entry, via)| *entry += factor * via);
-        }
-    }
-    let mut shares: Vec<f64> = vec![1.0];
-    while shares.len() < count {
-        shares.push(shares.iter().zip(&rows).map(|(share, row)| share * row[shares.len()]).sum());
-    }
-    let total: f64 = shares.iter().sum();
-    shares.iter().map(|share| share / total).collect()
-}
-
-impl Truth {
-    pub fn scopes(&self) -> impl Iterator<Item = Scope> + use<> {
+impl<T: Field + Copy> Truth<T> {
+    pub fn scopes(&self) -> impl Iterator<Item = Scope> + use<T> {
         (0..self.links.len()).map(Scope::Link).chain([Scope::EndToEnd])
     }
 
-    /// The measure when every size is multiplied by `scale`.
-    pub fn measure(&self, scope: Scope, measure: Measure, scale: f64) -> f64 {
+    /// The measure when every size is multiplied by `scale`. `None` for an infinite delay.
+    pub fn value(&self, scope: Scope, measure: Measure, scale: f64) -> Option<T> {
         let (links, full) = match scope {
             Scope::Link(index) => (&self.links[index..=index], self.links[index].full),
             _ => (&self.links[..], self.any_full),
         };
-        let ratio = |part: f64, whole: f64| if part == 0.0 { 0.0 } else { part / whole };
-        let sum = |term: &dyn Fn(&Means) -> f64| links.iter().map(term).sum::<f64>();
         match measure {
-            Measure::Loss => ratio(sum(&|link| link.lost), links[0].offered),
-            Measure::Full => full,
-            Measure::Length => scale * sum(&|link| link.length),
-            Measure::Throughput => scale * links.last().unwrap().sent,
-            _ => sum(&|link| ratio(link.length, link.sent)),
+            Measure::Loss => ratio(sum(links.iter().map(|link| link.lost)), links[0].offered),
+            Measure::Full => Some(full),
+            Measure::Length => Some(sum(links.iter().map(|link| link.length)) * number(scale)),
+            Measure::Throughput => Some(links.last()?.sent * number(scale)),
+            _ => links
+                .iter()
+                .try_fold(T::zero(), |sum, link| Some(sum + ratio(link.length, link.sent)?)),
         }
+    }
+}
+
+impl Truth {
+    pub fn measure(&self, scope: Scope, measure: Measure, scale: f64) -> f64 {
+        self.value(scope, measure, scale).unwrap_or(f64::INFINITY)
     }
 }
 
