@@ -5,7 +5,7 @@ mod networks;
 
 use divan::Bencher;
 use networks::Queues;
-use qbound::chain::{Chain, Needs, Stationary, Transient};
+use qbound::chain::{Aggregation, Chain, Clamp, Needs, Stationary, Transient};
 use qbound::order::{Comparison, Grid, Monotonicity, Order};
 use qbound::{Bound, Budget, Goal, Status, Word, words};
 
@@ -79,6 +79,28 @@ fn transient_by_buffer(bencher: Bencher, buffer: usize) {
     let mut workspace: Vec<Word> = vec![0; Needs::of(&network).unwrap().transient()];
     bencher.bench_local(|| {
         Transient::new(&network, [&full], top, 0.1, goal, &mut workspace)?.step(Budget::UNLIMITED)
+    });
+}
+
+/// The check of the whole chain, then two chains that keep only the last queue.
+#[divan::bench(args = [4, 8], sample_count = 3)]
+fn aggregation_by_buffer(bencher: Bencher, buffer: usize) {
+    let (network, sides): (Queues, [usize; 4]) = (Queues::feedback(50.0, buffer), [buffer + 1; 4]);
+    let ranges: [[[usize; 2]; 4]; 2] =
+        [buffer, 0].map(|held: usize| [[held; 2], [held; 2], [held; 2], [0, buffer]]);
+    let grid: Grid<'_> = Grid::new(&sides).unwrap();
+    let [upper, lower]: [Clamp<'_>; 2] =
+        ranges.each_ref().map(|ranges: &[[usize; 2]; 4]| Clamp::new(grid, ranges).unwrap());
+    let bounds: Aggregation<'_> =
+        Aggregation::new(&network, grid).unwrap().upper(&upper).lower(&lower);
+    let full = |state: usize| -> f64 { network.last_is_full(state) };
+    let mut workspace: Vec<Word> = vec![0; bounds.needs().unwrap().direct(1)];
+    bencher.bench_local(|| {
+        bounds
+            .stationary([&full], Goal::TIGHTEST, &mut workspace)
+            .unwrap()
+            .step(Budget::UNLIMITED)
+            .unwrap()
     });
 }
 
