@@ -74,6 +74,14 @@ pub fn ring() -> Result<Model<64, 256>, Error> {
     )
 }
 
+/// Sixty-four queues in a row, each of which sends to the next four. Only the first has arrivals.
+pub fn cascade(rate: f64) -> Result<Model<64, 240>, Error> {
+    Model::new(
+        |queue: usize| (if queue == 0 { rate } else { 0.0 }, 100.0, 100),
+        |route: usize| (route / 4, route / 4 + 1 + route % 4, 0.24),
+    )
+}
+
 /// The feedback network at rate 50 with buffers of 3, as a user would write its chain.
 pub struct SmallFeedback;
 

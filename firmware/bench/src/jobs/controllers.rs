@@ -43,6 +43,27 @@ pub fn network_controller(probe: &mut Probe) -> Result<(), Failure> {
     Ok(())
 }
 
+/// As many queues and flows as the example server allows. The last flow overloads its queue.
+pub fn cascade_controller(probe: &mut Probe) -> Result<(), Failure> {
+    let mut model: Model<64, 240> = inputs::cascade(10.0)?;
+    let targets: [Target; 2] =
+        [Target::loss(32, 1e-6)?, Target::path_delay(&[0, 4, 8, 12, 16, 20], 0.2)?];
+    let mut flows: [FlowEntry<PoissonFlow>; 32] = [FlowEntry::EMPTY; 32];
+    probe.count(&flows);
+    let workspace: &mut [Word] = probe.lend_kib(64);
+    let mut network: NetworkController<'_> = probe.aside(|| {
+        NetworkController::new(&mut model.queues, &model.routes, &targets, &mut flows, workspace)
+    })?;
+    for id in 1..=32 {
+        let flow: PoissonFlow = PoissonFlow::new(id as usize, if id < 32 { 1.1 } else { 150.0 })?;
+        probe.time(|| network.begin(id, flow))?;
+        let decision: Option<Decision> = probe.settle(|budget: Budget| network.step(budget))?;
+        ensure(is_admitted(decision) == Some(id < 32))?;
+    }
+    probe.time(|| network.release(1))?;
+    Ok(())
+}
+
 /// Flows of 16 sizes join measured traffic, until one would bring the mean above the service.
 pub fn histogram_controller(probe: &mut Probe) -> Result<(), Failure> {
     let mut census: Census = Census::new(500);
@@ -90,6 +111,19 @@ pub fn network_sizing(probe: &mut Probe) -> Result<(), Failure> {
     let mut job: NetworkSizing<'_> =
         probe.time(|| NetworkSizing::new(network, 8, &targets, dial, &mut trial, workspace))?;
     ensure(value(probe.settle(|budget: Budget| job.step(budget))?) == Some(39.0))
+}
+
+/// Nothing feeds the first queue, so it needs the buffer of M/M/1/B at load 0.8.
+pub fn cascade_sizing(probe: &mut Probe) -> Result<(), Failure> {
+    let model: Model<64, 240> = inputs::cascade(80.0)?;
+    let network: Network<'_> = Network::new(&model.queues, &model.routes)?;
+    let targets: [Target; 2] = [Target::loss(0, 1e-6)?, Target::delay(63, 0.1)?];
+    let (dial, mut trial): (Dial, [Queue; 64]) = (Dial::buffer(1.0, 1e4)?, model.queues);
+    probe.count(&trial);
+    let workspace: &mut [Word] = probe.lend_kib(64);
+    let mut job: NetworkSizing<'_> =
+        probe.aside(|| NetworkSizing::new(network, 0, &targets, dial, &mut trial, workspace))?;
+    ensure(value(probe.settle(|budget: Budget| job.step(budget))?) == Some(55.0))
 }
 
 /// These run to their end in one call, so only their stack is measured.

@@ -33,6 +33,6 @@ pub const ALL: &[Job] = jobs! {
     links: link_loss link_backlog link_sweeps link_huge_buffer link_sampled path_bounds
         long_path path_estimate;
     traffic: multiplex reduction statistics;
-    controllers: network_controller histogram_controller link_sizing network_sizing direct_sizing;
+    controllers: network_controller cascade_controller histogram_controller link_sizing network_sizing cascade_sizing direct_sizing;
     server: wire_server wire_save;
 };
