@@ -64,7 +64,8 @@ impl Question<'_> {
 /// of the way: dropping packets never lengthens a queue, and adding them never shortens one. The
 /// chains grow fourfold until the whole chain of the queue's ancestors is solved, or the workspace
 /// is full. That takes four bytes a state for a precision of about 1%, and eight for more; with 100
-/// it is twenty times as fast. The time is some hundreds of sweeps over the last chain's states.
+/// it is twenty times as fast. The time is some hundreds of sweeps over the last chain's states,
+/// or more if it mixes slowly: see [`Stationary`](crate::chain::Stationary).
 ///
 /// ```
 /// use qbound::network::{Network, Question, Refinement, Route};
