@@ -127,3 +127,16 @@ pub(crate) const fn mul_down(a: f64, b: f64) -> f64 {
 pub(crate) const fn div_down(a: f64, b: f64) -> f64 {
     negate(div_up(-a, b))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The other directions are tested through the operators of `Interval`.
+    #[test]
+    fn a_difference_is_rounded_to_its_side() {
+        assert_eq!((sub_down(5.0, 3.0), sub_up(5.0, 3.0)), (2.0, 2.0));
+        assert_eq!(sub_down(1.0, 1e-20), 1.0_f64.next_down());
+        assert_eq!(sub_up(1.0, -1e-20), 1.0_f64.next_up());
+    }
+}

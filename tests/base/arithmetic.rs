@@ -65,6 +65,10 @@ fn exact_results_stay_points() {
     assert_eq!(point(21.0) / point(-7.0), point(-3.0));
     assert_eq!(point(5e-324) * point(3.0), point(1.5e-323));
     assert_eq!([point(1.0), point(2.0)].into_iter().sum::<Interval>(), point(3.0));
+    assert_eq!(point(1e300) * point(2.0), point(2e300));
+    let mut total = point(2.0);
+    total += point(3.0);
+    assert_eq!(total, point(5.0));
 }
 
 #[test]
@@ -100,4 +104,20 @@ fn ends_that_hold_no_number_are_refused() {
     for (lo, hi) in [(f64::NAN, 1.0), (0.0, f64::NAN), (2.0, 1.0), (INF, INF), (-INF, -INF)] {
         assert_eq!(Interval::new(lo, hi).unwrap_err().kind(), ErrorKind::Empty);
     }
+}
+
+#[test]
+fn an_interval_contains_its_ends_and_nothing_beyond() {
+    let range = interval(1.0, 2.0);
+    assert!(range.contains(1.0) && range.contains(2.0));
+    for outside in [1.0_f64.next_down(), 2.0_f64.next_up(), f64::NAN] {
+        assert!(!range.contains(outside));
+    }
+}
+
+#[test]
+fn a_number_whose_two_halves_look_alike_is_not_zero() {
+    let high = 1.5_f64.to_bits() >> 32;
+    let alike = point(f64::from_bits(high << 32 | high << 1));
+    assert_eq!(alike * point(1.0), alike);
 }

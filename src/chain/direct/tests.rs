@@ -60,6 +60,17 @@ fn each_operation_is_within_its_grains() {
 }
 
 #[test]
+fn the_edges_of_the_range_are_kept_apart() {
+    for (exponent, fits) in [(960, true), (-960, true), (961, false), (-961, false), (5000, false)]
+    {
+        let expected = fits.then(|| 2_f64.powi(exponent));
+        assert_eq!(Wide { exponent: exponent.into(), ..Wide::ONE }.to_f64(), expected);
+    }
+    assert_eq!(Wide::ZERO.enclose(u64::MAX), Interval::ZERO);
+    assert_eq!(grains_in(0.0), 0);
+}
+
+#[test]
 fn a_long_total_errs_no_more_than_a_short_one() {
     let mut rng = fastrand::Rng::with_seed(2);
     let (mut total, mut truth) = (Total::ZERO, BigRational::zero());
