@@ -5,6 +5,8 @@ mod common;
 #[path = "../common/slots.rs"]
 mod slots;
 
+mod tightness;
+
 use fastrand::Rng;
 use num_rational::BigRational;
 use qbound::traffic::{Meter, Replay, Window};

@@ -144,4 +144,27 @@ mod tests {
             }
         }
     }
+
+    #[test]
+    fn a_row_that_overflows_proves_nothing() {
+        let chain = Dense([[1e300; STATES]; STATES], 0.0);
+        let reward = |state: usize| state as f64;
+        let listed = Listed { rewards: &[&reward], goal: Goal::TIGHTEST };
+        let mut survey = Survey::new();
+        survey.step(&chain, &listed, &mut [], &mut Budget::new(u64::MAX)).unwrap();
+        let (problem, mut check) = (Problem::new(&chain, &listed, 0, &survey), Certificate::START);
+        let mut values = [0.0, 1e10, -1e10, 0.0, 1e10, -1e10];
+        let bound = check.step(&problem, &Values::Long(&mut values), &mut Budget::new(u64::MAX));
+        assert_eq!(bound, Ok(Some(Interval::ENTIRE)));
+    }
+
+    /// Random rows stay far below the worst case, so this compares with the worst case itself.
+    #[test]
+    fn the_allowance_covers_the_worst_rounding_of_every_term() {
+        for terms in [1, 2, 5, 1000] {
+            let worst = f64::from(terms + 2) * f64::EPSILON;
+            assert!((worst..1.001 * worst).contains(&allowance(1.0, terms, 0.0)));
+            assert_eq!(allowance(0.0, terms, 0.0), f64::from(terms) * TINY);
+        }
+    }
 }

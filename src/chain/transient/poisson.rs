@@ -93,3 +93,28 @@ impl Mixture {
         (self.weighted * scale, rest.intersect(Interval::between(first.lo(), most)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_probability_still_to_come_is_held_within_a_geometric_series() {
+        for mean in [0.5, 3.0, 40.0] {
+            let mut weights = std::vec![f64::exp(-mean)];
+            (1..400).for_each(|k| weights.push(weights[k - 1] * mean / k as f64));
+            let mut mixture = Mixture::new(Interval::point(mean));
+            for count in 1..120 {
+                mixture.push(Interval::ONE);
+                while mixture.refresh() {}
+                assert_eq!(mixture.terms_to_go(), mean - count as f64);
+                let (rest, truth) = (mixture.split().1, weights[count..].iter().sum::<f64>());
+                assert!(rest.lo() <= truth * (1.0 + 1e-12) && truth <= rest.hi() * (1.0 + 1e-12));
+                let ratio = mean / (count + 1) as f64;
+                assert!(
+                    ratio >= 1.0 || rest.hi() <= (1.0 + 1e-11) * weights[count] / (1.0 - ratio)
+                );
+            }
+        }
+    }
+}
