@@ -24,10 +24,11 @@ pub(super) struct Survey {
     pub(super) sent_at_once: f64,
     /// At most the mean of `min(max(X, 0), B)`.
     pub(super) queued_at_once: f64,
-    /// The extremes of `A`.
+    /// The least `A`, and the most in the table in hand.
     least: f64,
     most: f64,
-    /// At least `X`, and at least zero.
+    /// At least `X`, and at least zero. An upper table in either order bounds it: if the table has
+    /// no bytes above some size, neither has the traffic.
     pub(super) rise: f64,
     /// At least `-X`, and at least zero.
     pub(super) fall: f64,
@@ -48,7 +49,7 @@ impl Survey {
             queued_at_once: 0.0,
             least: f64::INFINITY,
             most: 0.0,
-            rise: 0.0,
+            rise: f64::INFINITY,
             fall: 0.0,
             rises: false,
             lattice: Lattice(Some(0)),
@@ -68,6 +69,9 @@ impl Survey {
                 if let Some(piece) = table.piece(self.index) {
                     let weight: f64 = Scale::of(table).weight(&piece);
                     self.lattice.include(link, piece.range);
+                    if piece.range.hi() > self.most {
+                        self.most = piece.range.hi();
+                    }
                     readings.for_each(|reading: Reading| self.add(link, reading, &piece, weight));
                 }
                 self.index += 1;
@@ -77,7 +81,7 @@ impl Survey {
                     self.finish(link, reading, table);
                     self.reading = reading.next();
                 }
-                self.index = 0;
+                (self.index, self.most) = (0, 0.0);
             }
         }
         self.reading.is_some()
@@ -104,7 +108,7 @@ impl Survey {
                 let weight: f64 = if weight.is_normal() { weight } else { weight + 2.0 * TINY };
                 self.surplus = add_up(self.surplus, mul_up(weight, surplus));
             }
-            (Order::Convex, Side::Upper) => {}
+            (_, Side::Upper) => {}
             (Order::Convex, Side::Lower) => {
                 let mean: Interval = piece.mean;
                 if mean.lo() > service {
@@ -114,8 +118,6 @@ impl Survey {
                     gather(&mut self.undrained, sub_down(sub_down(service, buffer), mean.hi()));
                 }
             }
-            (Order::Strong, Side::Upper) if most > self.most => self.most = most,
-            (Order::Strong, Side::Upper) => {}
             (Order::Strong, Side::Lower) if least > service => {
                 gather(&mut self.sent_at_once, service);
                 gather(&mut self.queued_at_once, sub_down(least, service).min(buffer));
@@ -132,12 +134,14 @@ impl Survey {
     /// Turns the sums of one reading into means.
     fn finish(&mut self, link: Link, reading: Reading, table: Option<&Table<'_>>) {
         let Some(table) = table else {
-            match reading.order {
-                Order::Convex => self.surplus = f64::INFINITY,
-                Order::Strong => self.rise = f64::INFINITY,
+            if reading.order == Order::Convex {
+                self.surplus = f64::INFINITY;
             }
             return;
         };
+        if reading.side == Side::Upper {
+            self.rise = self.rise.min(sub_up(self.most, link.service()).max(0.0));
+        }
         let total: f64 = reading.side.opposite().end(Scale::of(table).total(table));
         let divide = |sum: &mut f64| *sum = reading.side.div(*sum, total);
         match (reading.order, reading.side) {
@@ -149,7 +153,7 @@ impl Survey {
                 self.undrained =
                     add_down(self.undrained, sub_down(table.mean().lo(), link.service()));
             }
-            (Order::Strong, Side::Upper) => self.rise = sub_up(self.most, link.service()).max(0.0),
+            (Order::Strong, Side::Upper) => {}
             (Order::Strong, Side::Lower) => {
                 self.fall = sub_up(link.service(), self.least).max(0.0);
                 divide(&mut self.sent_at_once);

@@ -85,6 +85,16 @@ fn flows_are_admitted_exactly_while_the_chain_of_their_sum_allows() {
 }
 
 #[test]
+fn a_buffer_too_large_for_a_grid_is_used() {
+    // With 39 flows the load is 0.998 and the loss 1e-15. A fortieth overloads the link.
+    let flow = HistogramFlow::new(&[0.0, 1003.0], &[3.0, 1.0]).unwrap();
+    with_controller((9800.0, 5e6), 0, 1e-6, |link| {
+        let admitted = (0..).take_while(|&id| link.request(id, &flow).unwrap().is_admitted());
+        assert_eq!(admitted.count(), 39);
+    });
+}
+
+#[test]
 fn real_traffic_is_refused_as_dependent_unless_the_caller_insists() {
     let Some(series) = trace_slots("bellcore-packets.txt") else { return };
     with_controller((12_000.0, 100_000.0), 6000, 1e-3, |link| {

@@ -123,11 +123,12 @@ fn token_buckets_stay_within_their_bound() {
 #[test]
 fn histogram_flows_stay_within_their_bound() {
     run("histogram controllers", 15_000, |case| {
-        let (service, buffer, window) =
-            (case.rng.u64(5..40), case.rng.u64(..25), case.rng.usize(..12));
+        let (service, window) = (case.rng.u64(5..40), case.rng.usize(..12));
+        let is_long = service < 12 && case.rng.u8(..8) == 0;
+        let buffer = case.rng.u64(..if is_long { 600 } else { 25 });
         let (limit, peak) = (10_f64.powf(-6.0 * case.rng.f64()), case.rng.u64(..=service));
         case.note((service, buffer, window, limit));
-        let is_roomy = case.rng.bool();
+        let is_roomy = !is_long && case.rng.bool();
         let words = if is_roomy { 1400 } else { hard::words(&mut case.rng, 1000) };
         let (mut census, mut workspace) = (Census::new(window as u32), garbage(case, words));
         let (link, mut entries) =
@@ -160,6 +161,7 @@ fn histogram_flows_stay_within_their_bound() {
                 let stays = passing.is_empty() && case.rng.u8(..3) == 0;
                 let (least, leap) =
                     (case.rng.u64(..4), case.rng.u64(..1 << 20) >> case.rng.u32(..20));
+                let leap = if is_long { leap % 4 } else { leap };
                 let values =
                     if stays { vec![2 * least] } else { vec![least, least + 2, least + 2 + leap] };
                 let weights = [1.0, case.rng.f64() + 0.01, 10_f64.powf(-8.0 * case.rng.f64())];
