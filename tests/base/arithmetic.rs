@@ -2,28 +2,13 @@ use fastrand::Rng;
 use num_rational::BigRational;
 use qbound::{ErrorKind, Interval};
 
-use crate::common::{exact, holds};
-use crate::floats::{hard_float, point};
+use crate::common::holds;
+use crate::floats::{hard_float, operations, point};
 
 const INF: f64 = f64::INFINITY;
 
 fn interval(lo: f64, hi: f64) -> Interval {
     Interval::new(lo, hi).unwrap()
-}
-
-/// Each result with its exact value and its nearest float. Ratios stay unreduced, for speed.
-fn operations(x: Interval, y: Interval, a: f64, b: f64) -> Vec<(Interval, BigRational, f64)> {
-    let ((p, q), (r, s)) = (exact(a).into_raw(), exact(b).into_raw());
-    let mut results = vec![
-        (x + y, BigRational::new_raw(&p * &s + &r * &q, &q * &s), a + b),
-        (x - y, BigRational::new_raw(&p * &s - &r * &q, &q * &s), a - b),
-        (x * y, BigRational::new_raw(&p * &r, &q * &s), a * b),
-    ];
-    if b != 0.0 {
-        let sign = b.signum() as i32;
-        results.push((x / y, BigRational::new_raw(&p * &s * sign, &q * &r * sign), a / b));
-    }
-    results
 }
 
 #[test]

@@ -1,7 +1,10 @@
-//! Floats that are hard to round.
+//! Floats that are hard to round, and the exact results of operations on them.
 
 use fastrand::Rng;
+use num_rational::BigRational;
 use qbound::Interval;
+
+use crate::common::exact;
 
 /// A finite float: any bit pattern, a short mantissa, or a neighbour of an edge of the range.
 pub fn hard_float(rng: &mut Rng) -> f64 {
@@ -22,4 +25,19 @@ pub fn hard_float(rng: &mut Rng) -> f64 {
 
 pub fn point(value: f64) -> Interval {
     Interval::new(value, value).unwrap()
+}
+
+/// Each result with its exact value and its nearest float. Ratios stay unreduced, for speed.
+pub fn operations(x: Interval, y: Interval, a: f64, b: f64) -> Vec<(Interval, BigRational, f64)> {
+    let ((p, q), (r, s)) = (exact(a).into_raw(), exact(b).into_raw());
+    let mut results = vec![
+        (x + y, BigRational::new_raw(&p * &s + &r * &q, &q * &s), a + b),
+        (x - y, BigRational::new_raw(&p * &s - &r * &q, &q * &s), a - b),
+        (x * y, BigRational::new_raw(&p * &r, &q * &s), a * b),
+    ];
+    if b != 0.0 {
+        let sign = b.signum() as i32;
+        results.push((x / y, BigRational::new_raw(&p * &s * sign, &q * &r * sign), a / b));
+    }
+    results
 }

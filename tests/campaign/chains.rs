@@ -96,7 +96,7 @@ fn moment(case: &mut Case, chain: &Table) -> (f64, u32) {
 
 #[test]
 fn stationary_means() {
-    run("chains, stationary", 20_000, |case| {
+    run("chains, stationary", 50_000, |case| {
         let most_states = case.rng.choice([4, 8, 8, 40]).unwrap();
         let (chain, values) = hard_chain(case, most_states);
         let truths = long_run_means(&mut case.rng, &chain, &values);
@@ -128,7 +128,7 @@ fn stationary_means() {
 
 #[test]
 fn transient_means() {
-    run("chains, transient", 10_000, |case| {
+    run("chains, transient", 20_000, |case| {
         let (chain, values) = hard_chain(case, 6);
         let (start, (time, doublings)) = (case.rng.usize(..chain.states()), moment(case, &chain));
         let truth = mean_at(&mut case.rng, &chain, &values, start, (time, doublings));

@@ -1,5 +1,6 @@
 //! The closed forms of networks, together and by name.
 
+use num_rational::BigRational;
 use num_traits::{One, Zero};
 use qbound::network::Network;
 use qbound::queue::Measure;
@@ -61,12 +62,29 @@ fn check(case: &mut Case, most_states: u32) {
 
 #[test]
 fn small_networks() {
-    run("closed forms, small networks", 150_000, |case| check(case, 36));
+    run("closed forms, small networks", 300_000, |case| check(case, 36));
 }
 
 #[test]
 fn larger_networks() {
     run("closed forms, larger networks", 5000, |case| check(case, 400));
+}
+
+/// Only exact values show a miss as small as that of 1 for 1 + 1e-300.
+#[test]
+fn tiny_networks_against_rationals() {
+    run("closed forms, exact", 1000, |case| {
+        let model = hard::network(&mut case.rng, 4);
+        case.note(hard::lists(&model));
+        let mut scratch = vec![0; model.network().scratch_words()];
+        let bounds = model.network().bounds(&mut scratch).unwrap();
+        for truth in readings(&model, |reading| Truth::<BigRational>::stationary(&model, reading)) {
+            for (queue, measure) in questions(&model) {
+                truth.assert_in(bounds.measure(queue, measure).unwrap(), queue, measure, &model);
+                case.count("intervals", 1);
+            }
+        }
+    });
 }
 
 /// The rate of visits to each queue, from the chain of one packet that re-enters from outside.
@@ -119,7 +137,7 @@ fn networks_with_huge_buffers() {
             Known::new(flow * delay).check(case, queue, measures.length());
             Known::new(delay).check(case, queue, measures.delay());
             assert!(measures.loss().hi() < 1e-90, "{queue}: {}", measures.loss());
-            assert_tight(case, "relative width of a throughput", measures.throughput(), 1e-4);
+            assert_tight(case, "relative width of a throughput", measures.throughput(), 1e-7);
         }
     });
 }

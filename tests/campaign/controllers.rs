@@ -50,7 +50,7 @@ fn targets(case: &mut Case, model: &Owned) -> Vec<Target> {
 
 #[test]
 fn no_admitted_flow_breaks_a_target() {
-    run("network controller", 1500, |case| {
+    run("network controller", 5000, |case| {
         let model = random_network(&mut case.rng, 36);
         let (targets, mut queues) = (targets(case, &model), model.queues.clone());
         let words = case.rng.usize(..600);
@@ -94,7 +94,7 @@ fn no_admitted_flow_breaks_a_target() {
 
 #[test]
 fn sizes_found_are_safe_and_impossible_means_impossible() {
-    run("network sizing", 1500, |case| {
+    run("network sizing", 20_000, |case| {
         let model = random_network(&mut case.rng, 24);
         let (targets, sized) = (targets(case, &model), case.rng.usize(..model.queues.len()));
         let kind = case.rng.usize(..3);

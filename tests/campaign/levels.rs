@@ -57,7 +57,7 @@ fn check(
 
 #[test]
 fn narrow_levels() {
-    run("levels", 10_000, |case| {
+    run("levels", 20_000, |case| {
         let Some((table, truth)) = hard_table(case, 14, true) else { return };
         for _ in 0..3 {
             let limits = (hard::words(&mut case.rng, 400), case.rng.usize(1..60), 200_000);

@@ -31,6 +31,7 @@ mod hard;
 mod known;
 mod precise;
 
+mod arithmetic;
 mod chains;
 mod closed_forms;
 mod controllers;

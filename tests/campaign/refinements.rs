@@ -67,7 +67,7 @@ fn interview(
 
 #[test]
 fn the_long_run() {
-    run("refinement, long run", 10_000, |case| {
+    run("refinement, long run", 30_000, |case| {
         let most_states = case.rng.choice([16, 16, 60, 250]).unwrap();
         let model = hard::network(&mut case.rng, most_states);
         let words =
@@ -80,7 +80,7 @@ fn the_long_run() {
 /// The whole chain does not fit, so there are Poisson sources, clamps and wedges.
 #[test]
 fn chains_that_fill_the_workspace() {
-    run("refinement, too little memory", 100, |case| {
+    run("refinement, too little memory", 60, |case| {
         let rng = &mut case.rng;
         let load = rng.choice([0.1, 0.3, 0.6]).unwrap();
         let queues = [5, 5, 5, 2].map(|buffer| {
@@ -99,7 +99,7 @@ fn chains_that_fill_the_workspace() {
 
 #[test]
 fn at_a_time() {
-    run("refinement, at a time", 4000, |case| {
+    run("refinement, at a time", 10_000, |case| {
         let rng = &mut case.rng;
         let model = hard::network(rng, 48);
         let kind = rng.usize(..4);
