@@ -13,16 +13,16 @@ use crate::runner::{Case, run};
 const DEPTH: usize = 300;
 
 /// A chain and its mean, unless it is infinite and too heavily loaded for the oracle.
-fn hard_table(case: &mut Case, most_up: u32, is_scaled: bool) -> Option<(Table, Known)> {
+fn hard_table(case: &mut Case, most_up: u32, is_stiff: bool) -> Option<(Table, Known)> {
     let rng = &mut case.rng;
     let top = hard::pick([None, None, Some(rng.usize(4..12)), Some(rng.usize(12..80))], rng);
     let promise = rng.choice([Promise::Repeating, Promise::Rates]).unwrap();
     let up = rng.u32(2..=if top.is_some() { 2 * most_up } else { most_up });
     let mut table = Table::random(rng, up, top, promise);
-    if is_scaled && rng.u8(..3) == 0 {
+    if is_stiff && rng.u8(..3) == 0 {
         table.stiffen(rng);
     }
-    let factor = if is_scaled { hard::scale(rng).min(1e295) } else { 1.0 };
+    let factor = if is_stiff { hard::scale(rng).min(1e295) } else { 1.0 };
     let rarity = rng.choice([1.0, 1.0, 1.0, 1e-12]).unwrap();
     for (shift, _, rate) in table.rows.iter_mut().flatten().flatten() {
         let own = (0.9 + 0.2 * rng.f64()) * if *shift == Shift::Up { rarity } else { 1.0 };
@@ -65,7 +65,8 @@ fn narrow_levels() {
             check(case, &table, truth, goal, limits);
         }
         let goal = Goal::precision(1e-9).unwrap();
-        let (_, stability, mean) = check(case, &table, truth, goal, (1000, 10_000, 2_000_000));
+        let work = if table.top.is_some() { 50_000_000 } else { 2_000_000 };
+        let (_, stability, mean) = check(case, &table, truth, goal, (1000, 10_000, work));
         let is_plain = table
             .rows
             .iter()
@@ -82,8 +83,9 @@ fn narrow_levels() {
 
 #[test]
 fn levels_too_wide_to_eliminate() {
-    run("levels, by iteration", 250, |case| {
-        let Some((table, truth)) = hard_table(case, 4, false) else { return };
+    run("levels, by iteration", 400, |case| {
+        let is_stiff = case.rng.u8(..3) == 0;
+        let Some((table, truth)) = hard_table(case, 4, is_stiff) else { return };
         let chain = Widened { table: &table, copies: 60 };
         // Elimination needs about two words for each pair of states in a level.
         let limits = (chain.width(9).pow(2) * 3 / 2, 1 << 20, 40_000_000);

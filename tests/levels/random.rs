@@ -102,6 +102,28 @@ fn iteration_holds_the_mean_where_elimination_does_not_fit() {
 }
 
 #[test]
+fn a_short_stiff_chain_is_soon_solved_whole() {
+    use qbound::chain::levels::Shift::{Down, Up, Within};
+    let stiff = vec![
+        vec![(Within, 1, 1.5), (Up, 1, 0.125), (Down, 0, 1.875)],
+        vec![(Within, 2, 7e7), (Up, 0, 1.25), (Down, 1, 1.375)],
+        vec![(Within, 0, 7e-12)],
+    ];
+    let first = (0..3).map(|state| vec![(Within, (state + 1) % 3, 1.0), (Up, 0, 1.0)]).collect();
+    let chain = Table {
+        rows: vec![first, stiff],
+        rewards: vec![vec![0.0, 0.75, 1.375]; 2],
+        growth: (0.0, 0.0),
+        top: Some(37),
+        promise: Promise::Repeating,
+    };
+    let (goal, mut workspace) = (Goal::precision(1e-9).unwrap(), garbage(1000));
+    let mut job = Truncation::new(&chain, goal, &mut workspace).unwrap();
+    assert_eq!(job.step(Budget::new(2_000_000)), Ok(Status::Reached));
+    assert_holds(job.mean(), chain.solve(37).0, &chain);
+}
+
+#[test]
 fn the_size_of_the_steps_changes_nothing() {
     for seed in 0..20 {
         let chain = Table::random(&mut Rng::with_seed(seed), 4, None, promise(seed));

@@ -168,14 +168,15 @@ fn papers_best(name: &str, rate: f64) -> f64 {
     (if name == "tandem" { tandem } else { feedback })[rate as usize / 10 - 2]
 }
 
-/// Checks queue 4's `full` in one network, and gives hi/lo.
+/// Checks and prints queue 4's `full` in one network, and gives hi/lo.
 fn spread_within(row: &crate::reference::Solved, bytes: usize) -> f64 {
     let (bound, _) = refine(&row.model, Question::Queue(3, Measure::Full), precision(0.01), bytes);
-    print!("hi / truth {:.3}, ", bound.hi() / row.values[0]);
     assert_holds(bound, row.values[0], 4);
     assert!(bound.hi() <= papers_best(row.name, row.rate) * 1.002, "{bound}");
     assert!(bound.hi() <= 2.2 * row.values[0], "{bound}");
-    bound.hi() / bound.lo()
+    let (spread, excess) = (bound.hi() / bound.lo(), bound.hi() / row.values[0]);
+    println!("{bytes} bytes, {} {}: hi/lo {spread:.3}, hi/truth {excess:.3}", row.name, row.rate);
+    spread
 }
 
 #[test]
@@ -198,7 +199,6 @@ fn all_sixteen_networks_beat_the_paper_in_4_kib() {
 fn tabulate(bytes: usize, most: [f64; 8]) {
     for row in solved().filter(|row| row.queue == 3) {
         let spread = spread_within(&row, bytes);
-        println!("{bytes} bytes, {} {}: {spread:.3}", row.name, row.rate);
         let most = if row.name == "tandem" { 1.04 } else { most[row.rate as usize / 10 - 2] };
         assert!(spread <= most);
     }
@@ -208,11 +208,11 @@ fn tabulate(bytes: usize, most: [f64; 8]) {
 #[ignore = "takes half a minute"]
 fn tightness_in_4_and_64_kib() {
     tabulate(4 << 10, [f64::INFINITY; 8]);
-    tabulate(64 << 10, [1.05, 1.1, 1.2, 1.3, 1.5, 2.0, 3.2, 3.2]);
+    tabulate(64 << 10, [1.05, 1.07, 1.1, 1.2, 1.35, 1.8, 3.1, 3.15]);
 }
 
 #[test]
-#[ignore = "takes a few minutes"]
+#[ignore = "takes a minute"]
 fn tightness_in_1_mib() {
     tabulate(1 << 20, [1.01; 8]);
 }

@@ -20,6 +20,8 @@ use crate::work::{Budget, Word};
 /// The search gives up after this many rows, but not before [`FEWEST_SWEEPS`].
 const MOST_ROWS: u64 = 1 << 24;
 const FEWEST_SWEEPS: u64 = 4096;
+/// A finite chain can be solved whole instead, so it gets only so many sweeps for each level.
+const SWEEPS_PER_LEVEL: u64 = 64;
 /// Drifts that agree this well, relative to the rates, cannot be told apart any further.
 const RESOLUTION: f64 = 1e-12;
 
@@ -143,7 +145,7 @@ impl Drift {
             Phase::Clear | Phase::Sweep => Phase::Sweep,
             Phase::CheckLevel if chain.top().is_some() => Phase::CheckTop,
             Phase::CheckLevel | Phase::CheckTop => {
-                if let Some(finding) = self.judge() {
+                if let Some(finding) = self.judge(chain.top()) {
                     return Some(finding);
                 }
                 (self.next_check, self.check) = (self.sweeps.saturating_mul(2), Check::NEW);
@@ -154,16 +156,18 @@ impl Drift {
     }
 
     /// Ends the search once the drift is known to a factor of two, or will not get much better.
-    fn judge(&mut self) -> Option<Finding> {
+    fn judge(&mut self, top: Option<usize>) -> Option<Finding> {
         let drift: Interval = self.check.drift.unwrap_or(Interval::ENTIRE);
         let excursion: Option<Excursion> = self.check.excursion();
         self.successes += u32::from(excursion.is_some());
         let rows: u64 = self.sweeps.saturating_mul(self.level.width as u64);
+        let is_dear: bool = rows >= MOST_ROWS
+            || top.is_some_and(|top: usize| self.sweeps / SWEEPS_PER_LEVEL > top as u64);
         let settled: bool = drift.lo() >= 0.0
             || drift.width() <= self.check.scale * RESOLUTION
             || (excursion.is_some() && (drift.is_within(1.0) || self.successes > 2))
             || drift.is_within(1e-3)
-            || (rows >= MOST_ROWS && self.sweeps >= FEWEST_SWEEPS);
+            || (is_dear && self.sweeps >= FEWEST_SWEEPS);
         settled.then(|| excursion.map_or(Finding::NotProven, Finding::Downward))
     }
 
