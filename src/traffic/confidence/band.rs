@@ -41,7 +41,7 @@ const TOTAL: f64 = (1_u64 << 52) as f64;
 /// in the middle. The rest goes to binomial limits at the `k`th largest slot, in shares that fall
 /// as `1 / k^2`. Those are tight in the tail: they narrow as `1 / slots`, not as its root.
 ///
-/// **Cost.** About 3,000 units for each value or bin.
+/// **Cost.** About 3,000 units for each value or bin, and it grows with the logarithm of the slots.
 #[derive(Debug)]
 pub struct ConfidenceBand<'a> {
     sample: Table<'a>,

@@ -128,7 +128,8 @@ impl<'m> Meter<'m> {
 
     /// Adds the bytes offered in one slot.
     ///
-    /// Costs about a dozen instructions a grid point, and one copy of the grid when a pane ends.
+    /// Costs about 14 instructions a grid point if there are four buffers, and more otherwise. When
+    /// a pane ends, it also copies the grid.
     ///
     /// # Errors
     /// The window would hold more than 2^63 bytes.

@@ -19,6 +19,7 @@ const TRANSFER_BYTES: usize = 32 * 1024;
 /// Some 100,000 instructions: the longest that a slot report waits.
 const STEP: Budget = Budget::new(500);
 
+#[allow(clippy::too_many_arguments, reason = "`entry` makes an argument of each static")]
 #[entry]
 fn main() -> ! {
     static mut METER: [Word; METER_WORDS] = [0; METER_WORDS];
