@@ -12,6 +12,7 @@ mod source;
 
 mod brackets;
 mod controllers;
+mod extremes;
 mod links;
 mod meters;
 mod paths;
