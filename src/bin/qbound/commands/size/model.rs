@@ -20,6 +20,7 @@ use crate::units::{self, show_number};
 const LARGEST_BUFFER: f64 = 1e6;
 const RATE_FACTOR: f64 = 1e3;
 const RATE_DIGITS: i32 = 4;
+/// The workspace of a first search, beyond that of the closed forms.
 const QUICK_WORDS: usize = qbound::words(16 << 10);
 
 pub fn run(arguments: &Arguments, source: Source, name: String) -> Result<Verdict> {
@@ -76,7 +77,8 @@ pub fn run(arguments: &Arguments, source: Source, name: String) -> Result<Verdic
         Ok((ended.or(job.so_far().map(super::found)), ended.is_none()))
     };
     // One doubtful value can take all the time there is, so a quick search comes first.
-    let quick: Option<Outcome> = match workspace.get_mut(..QUICK_WORDS) {
+    let quick_words: usize = model.network()?.scratch_words() + QUICK_WORDS;
+    let quick: Option<Outcome> = match workspace.get_mut(..quick_words) {
         Some(small) => search(small)?.0,
         None => None,
     };
@@ -171,4 +173,25 @@ fn library_target(model: &Model, target: &Target) -> Result<admission::Target> {
         }
     }
     .with_context(|| model.describe(target.subject))
+}
+
+#[cfg(test)]
+mod tests {
+    use qbound::admission::sizing::{self, Dial};
+
+    use super::*;
+
+    #[test]
+    fn a_stopped_search_keeps_the_better_proven_value() {
+        let queue = Queue::new(1.0, 2.0, 1).unwrap();
+        let [small, large, none] = [0.1, 1e-3, 1e-30].map(|limit| {
+            let targets = [admission::Target::loss(0, limit).unwrap()];
+            sizing::queue(queue, &targets, Dial::buffer(1.0, 20.0).unwrap()).ok()
+        });
+        let value = |find, first, second| better(find, first, second).unwrap().value();
+        assert_eq!(value(Find::Buffer, large, small), Some(3.0));
+        assert_eq!(value(Find::Headroom, small, large), Some(9.0));
+        assert_eq!(value(Find::Buffer, none, large), Some(9.0));
+        assert_eq!(value(Find::Rate, None, large), Some(9.0));
+    }
 }
