@@ -136,6 +136,8 @@ fn packets_that_cannot_be_placed_are_refused() {
         (order.packet(1, 0, 60), "no interface 1"),
         (order.packet(0, u64::MAX, 60), "1,000 years"),
         (order.pack(&[(6, 4), (0xffff_fff0, 4), (0, 8), (0, 8), (0, 8)]), "damaged"),
+        (order.pack(&[(0x8000_0001, 4), (10, 4), (0, 8)]), "damaged"),
+        ([order.pack(&[(99, 4), (48, 4), (12, 4)]), order.packet(0, 0, 60)].concat(), "damaged"),
     ] {
         trace("--slot 1s", [start.clone(), block].concat()).refuses(&[cause]);
     }

@@ -74,7 +74,7 @@ impl Lines {
         self.number += 1;
         ensure!(
             !self.bytes.contains(&0),
-            "line {}: it is neither text nor a pcap or pcapng capture",
+            "line {}: it is neither text nor a pcap or pcapng capture; `editcap` converts other captures",
             self.number
         );
         match std::str::from_utf8(&self.bytes) {

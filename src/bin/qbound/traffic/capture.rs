@@ -21,6 +21,7 @@ use crate::units::{SECOND, Time, show_count};
 const PCAPNG_MAGIC: u32 = 0x0a0d_0d0a;
 const PCAP_MAGICS: [u32; 3] = [0xa1b2_c3d4, 0xa1b2_3c4d, 0xa1b2_cd34];
 const OBSOLETE_PACKET_BLOCK: u64 = 2;
+const SHORTEST_BLOCK: u64 = 12;
 const DROPPED_PACKETS_OPTION: OptionCode = OptionCode(5);
 const CHUNK_BYTES: u64 = 1 << 18;
 /// Wireshark's limit on a block.
@@ -167,6 +168,9 @@ impl Capture<'_> {
 
     /// Takes one pcapng block off the front of `bytes`.
     fn block<'b>(&mut self, bytes: &'b [u8]) -> Result<Option<&'b [u8]>> {
+        let Some(length): Option<&[u8]> = bytes.get(4..8) else { return Ok(None) };
+        // The parser panics on some blocks that are too short for their own lengths.
+        ensure!(self.number_in(length) >= SHORTEST_BLOCK, self.damage());
         let parsed: Parsed<'_, Block<'_>> = if self.big_endian {
             pcap_parser::parse_block_be(bytes)
         } else {
@@ -176,6 +180,8 @@ impl Capture<'_> {
             ensure!(bytes.len() <= LARGEST_RECORD, self.damage());
             return Ok(None);
         };
+        // A wrong length could swallow the packets after it.
+        ensure!(bytes[..bytes.len() - rest.len()].ends_with(length), self.damage());
         match block {
             Block::SectionHeader(section) => {
                 self.big_endian = section.big_endian();
