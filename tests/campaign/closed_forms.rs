@@ -1,11 +1,10 @@
 //! The closed forms of networks, together and by name.
 
 use num_rational::BigRational;
-use num_traits::{One, Zero};
+use num_traits::One;
 use qbound::network::Network;
 use qbound::queue::Measure;
 
-use crate::common::markov::{Edge, long_run};
 use crate::hard;
 use crate::known::{Known, assert_tight};
 use crate::network_oracle::{Reading, Truth, garbage, questions};
@@ -87,51 +86,15 @@ fn tiny_networks_against_rationals() {
     });
 }
 
-/// The rate of visits to each queue, from the chain of one packet that re-enters from outside.
-fn jackson_flows(arrivals: &[f64], routes: &[(usize, usize, f64)]) -> Vec<Precise> {
-    let mut edges: Vec<Edge<Precise>> =
-        routes.iter().map(|&(from, to, p)| (from + 1, to + 1, Precise::of(p))).collect();
-    for (queue, &arrival) in arrivals.iter().enumerate() {
-        let own = routes.iter().filter(|route| route.0 == queue);
-        let exit = own.fold(Precise::one(), |left, route| left - Precise::of(route.2));
-        edges.extend([(0, queue + 1, Precise::of(arrival)), (queue + 1, 0, exit)]);
-    }
-    let law = long_run(arrivals.len() + 1, &edges);
-    law[1..].iter().map(|share| *share / law[0]).collect()
-}
-
-/// With loads below 0.9999, buffers of 2^21 and more lose under 1e-90, so Jackson's formulas hold.
 #[test]
 fn networks_with_huge_buffers() {
     run("closed forms, huge buffers", 40_000, |case| {
-        let rng = &mut case.rng;
-        let count = if rng.u8(..100) == 0 { rng.usize(13..=64) } else { rng.usize(1..=12) };
-        let decades = rng.choice([1.0, 12.0]).unwrap();
-        let arrivals: Vec<f64> =
-            (0..count).map(|_| f64::from(rng.bool()) * hard::spread(rng, decades)).collect();
-        let mut routes = Vec::new();
-        for from in 0..count {
-            let mut left = rng.choice([0.5, 0.9, 0.999]).unwrap();
-            for _ in 0..rng.u8(..4) {
-                let share = left * rng.f64().powf(0.2);
-                routes.push((from, rng.usize(..count), share));
-                left -= share;
-            }
-        }
-        let flows = jackson_flows(&arrivals, &routes);
-        let queues: Vec<_> = (arrivals.iter().zip(&flows))
-            .map(|(&arrival, flow)| {
-                let load = rng.choice([1e-12, 0.5, 0.9, 0.9999]).unwrap();
-                let service = if flow.is_zero() { 1.0 } else { flow.rough() / load };
-                (arrival, service, rng.u32(..) >> rng.u32(..8) | 1 << 24)
-            })
-            .collect();
-        case.note((&queues, &routes));
-        let model = Owned::new(&queues, &routes);
+        let (model, flows) = hard::jackson_network(&mut case.rng);
+        case.note(hard::lists(&model));
         let mut scratch = vec![0; model.network().scratch_words()];
         let bounds = model.network().bounds(&mut scratch).unwrap();
         for (queue, flow) in flows.into_iter().enumerate() {
-            let delay = Precise::one() / (Precise::of(queues[queue].1) - flow);
+            let delay = Precise::one() / (Precise::of(model.queues[queue].service()) - flow);
             let measures = bounds.queue(queue).unwrap();
             Known::new(flow).check(case, queue, measures.throughput());
             Known::new(flow * delay).check(case, queue, measures.length());

@@ -1,9 +1,12 @@
 //! Numbers and networks that seek out the corners.
 
 use fastrand::Rng;
+use num_traits::{One, Zero};
 
+use crate::common::markov::{Edge, long_run};
 use crate::network_oracle::random_network;
 use crate::networks::Owned;
+use crate::precise::Precise;
 
 /// A positive float: any at all, a subnormal, an end of the range, or a common one.
 pub fn positive(rng: &mut Rng) -> f64 {
@@ -96,4 +99,44 @@ pub fn network(rng: &mut Rng, most_states: u32) -> Owned {
         *rate = if is_wild && rng.bool() { positive(rng) } else { scaled(*rate, factor) };
     }
     Owned::new(&queues, &routes)
+}
+
+/// The rate of visits to each queue, from the chain of one packet that re-enters from outside.
+fn jackson_flows(arrivals: &[f64], routes: &[(usize, usize, f64)]) -> Vec<Precise> {
+    let mut edges: Vec<Edge<Precise>> =
+        routes.iter().map(|&(from, to, p)| (from + 1, to + 1, Precise::of(p))).collect();
+    for (queue, &arrival) in arrivals.iter().enumerate() {
+        let own = routes.iter().filter(|route| route.0 == queue);
+        let exit = own.fold(Precise::one(), |left, route| left - Precise::of(route.2));
+        edges.extend([(0, queue + 1, Precise::of(arrival)), (queue + 1, 0, exit)]);
+    }
+    let law = long_run(arrivals.len() + 1, &edges);
+    law[1..].iter().map(|share| *share / law[0]).collect()
+}
+
+/// A network of up to 64 queues, and the flow through each. Loads are at most 0.9999 and buffers at
+/// least 2^24, so it loses under 1e-90 and Jackson's formulas hold.
+pub fn jackson_network(rng: &mut Rng) -> (Owned, Vec<Precise>) {
+    let count = if rng.u8(..100) == 0 { rng.usize(13..=64) } else { rng.usize(1..=12) };
+    let decades = rng.choice([1.0, 12.0]).unwrap();
+    let arrivals: Vec<f64> =
+        (0..count).map(|_| f64::from(rng.bool()) * spread(rng, decades)).collect();
+    let mut routes = Vec::new();
+    for from in 0..count {
+        let mut left = rng.choice([0.5, 0.9, 0.999]).unwrap();
+        for _ in 0..rng.u8(..4) {
+            let share = left * rng.f64().powf(0.2);
+            routes.push((from, rng.usize(..count), share));
+            left -= share;
+        }
+    }
+    let flows = jackson_flows(&arrivals, &routes);
+    let queues: Vec<_> = (arrivals.iter().zip(&flows))
+        .map(|(&arrival, flow)| {
+            let load = rng.choice([1e-12, 0.5, 0.9, 0.9999]).unwrap();
+            let service = if flow.is_zero() { 1.0 } else { flow.rough() / load };
+            (arrival, service, pick([u32::MAX, 1 << 24, rng.u32(1 << 24..)], rng))
+        })
+        .collect();
+    (Owned::new(&queues, &routes), flows)
 }

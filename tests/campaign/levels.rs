@@ -1,6 +1,6 @@
 //! A user's own chain in levels, finite or infinite.
 
-use qbound::chain::levels::{Levels, Shift, Stability, Truncation};
+use qbound::chain::levels::{Levels, Shift, Stability, Tail, Truncation};
 use qbound::{Goal, Status};
 
 use crate::hard;
@@ -78,6 +78,52 @@ fn narrow_levels() {
         }
         case.count("not proven stable", (stability != Stability::Proven).into());
         case.count("within 1e-9", goal.is_reached(mean.interval()).into());
+    });
+}
+
+/// A table whose rates are all stated a little too high or too low, which it declares.
+struct Misstated<'a> {
+    table: &'a Table,
+    error: f64,
+}
+
+impl Levels for Misstated<'_> {
+    fn width(&self, level: usize) -> usize {
+        self.table.width(level)
+    }
+
+    fn top(&self) -> Option<usize> {
+        self.table.top
+    }
+
+    fn transitions(&self, level: usize, state: usize, emit: &mut dyn FnMut(Shift, usize, f64)) {
+        self.table.transitions(level, state, &mut |shift, target, rate| {
+            let error = if shift == Shift::Up { self.error } else { -self.error };
+            emit(shift, target, rate / (1.0 + 0.999 * error));
+        });
+    }
+
+    fn reward(&self, level: usize, state: usize) -> f64 {
+        self.table.reward(level, state) / (1.0 + 0.999 * self.error)
+    }
+
+    fn tail(&self, level: usize) -> Tail {
+        self.table.tail(level)
+    }
+
+    fn rate_error(&self) -> f64 {
+        self.error.abs()
+    }
+}
+
+#[test]
+fn levels_with_a_rate_error() {
+    run("levels, with a rate error", 4000, |case| {
+        let Some((table, truth)) = hard_table(case, 10, false) else { return };
+        let error = hard::pick([1e-11, -1e-11, 1e-6, -1e-6, 1e-3, -1e-3, 0.4], &mut case.rng);
+        case.note(error);
+        let limits = (hard::words(&mut case.rng, 600), case.rng.usize(1..200), 500_000);
+        check(case, &Misstated { table: &table, error }, truth, Goal::TIGHTEST, limits);
     });
 }
 

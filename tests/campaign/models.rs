@@ -2,8 +2,9 @@
 
 use fastrand::Rng;
 use qbound::Goal;
-use qbound::models::{Measure, PhaseType, Redundancy, Tandem};
+use qbound::models::{Measure, PhaseType, Redundancy, Stability, Station, Tandem};
 
+use crate::common::markov::sum;
 use crate::hard;
 use crate::known::{Known, any_goal, assert_tight, follow};
 use crate::levels_oracle::{Group, Pipeline, Time, dependability, garbage, units};
@@ -121,6 +122,73 @@ fn unlimited_tandems() {
         let blocking = buffers[1..] == [few] && rng.bool();
         let pipeline = Pipeline { arrivals: time(rng, phases, unit, 1.0), stations, blocking };
         check(case, &pipeline, deepest);
+    });
+}
+
+/// An exponential time in several phases, each of which ends it at exactly `rate`.
+fn disguised_exponential(rng: &mut Rng, rate: f64) -> Time {
+    let speeds: Vec<f64> = (0..rng.usize(..3)).map(|_| f64::from(1 << rng.u32(1..20))).collect();
+    let rates = speeds.iter().chain(&[1.0]).map(|speed| speed * rate).collect();
+    Time::coxian(rates, speeds.iter().map(|speed| 1.0 - 1.0 / speed).collect())
+}
+
+/// Jackson's formulas reach the loads that no brute force can.
+#[test]
+fn heavily_loaded_tandems() {
+    run("models, loads near 1", 5000, |case| {
+        let rng = &mut case.rng;
+        let arrival = hard::spread(rng, 60.0);
+        let count = hard::pick([1, 1, 2, 3, 8], rng);
+        let service = |_| {
+            let excess = 10_f64.powf(1.0 - 17.0 * rng.f64().powi(3));
+            (arrival * (1.0 + excess)).max(arrival.next_up())
+        };
+        let services: Vec<f64> = (0..count).map(service).collect();
+        let stations =
+            services.iter().map(|&rate| (disguised_exponential(rng, rate), None)).collect();
+        let pipeline =
+            Pipeline { arrivals: disguised_exponential(rng, arrival), stations, blocking: false };
+        let (station, packets) = (rng.usize(..services.len()), rng.u32(..1 << 20) >> rng.u32(..20));
+        let (offered, served) = (Precise::of(arrival), Precise::of(services[station]));
+        let measures = [
+            (Measure::Length, offered / (served - offered)),
+            (Measure::Delay, Precise::of(1.0) / (served - offered)),
+            (Measure::Above(packets), (offered / served).pow(packets + 1)),
+        ];
+        let ((measure, truth), mut workspace) =
+            (hard::pick(measures, rng), garbage(hard::words(rng, 20_000)));
+        case.note((&pipeline, station, measure, workspace.len()));
+        let stations = pipeline.model_stations();
+        let tandem = Tandem::new(pipeline.arrivals.phase_type(), &stations).unwrap();
+        let mut job = tandem.station_job(station, measure, Goal::TIGHTEST, &mut workspace).unwrap();
+        follow(case, &[Known::new(truth)], 500_000, |budget| (job.step(budget), job.bound()));
+    });
+}
+
+/// Two exponential stations with blocking pass as much as M/M/1/(B + 1) fed by the first.
+#[test]
+fn stability_with_blocking() {
+    run("models, at the edge of stability", 3000, |case| {
+        let rng = &mut case.rng;
+        let ([first, second], buffer) = ([(); 2].map(|()| hard::spread(rng, 2.0)), rng.u32(1..6));
+        let load = Precise::of(first) / Precise::of(second);
+        let idle = Precise::of(1.0) / sum((0..=buffer + 1).map(|count| load.pow(count)));
+        let most = Precise::of(second) * (Precise::of(1.0) - idle);
+        let margin = hard::pick([1.0, -1.0], rng) * 0.5 * 10_f64.powf(-17.0 * rng.f64().powi(2));
+        let arrival = most.rough() * (1.0 - margin);
+        case.note((arrival, first, second, buffer));
+        let [arrivals, first, second] =
+            [arrival, first, second].map(|rate| PhaseType::exponential(rate).unwrap());
+        let (stations, mut workspace) =
+            ([Station::new(first), Station::new(second).buffer(buffer)], garbage(1000));
+        let tandem = Tandem::blocking(arrivals, &stations).unwrap();
+        let mut job = tandem.job(Measure::Throughput, Goal::TIGHTEST, &mut workspace);
+        let is_stable = Precise::of(arrival) < most;
+        let truth = Known::new(if is_stable { Precise::of(arrival) } else { most });
+        follow(case, &[truth], 500_000, |budget| (job.step(budget), job.bound()));
+        let is_proven = job.stability() == Stability::Proven;
+        assert!(if is_proven { is_stable } else { margin < 1e-3 }, "{job:?}");
+        case.count("proven stable", is_proven.into());
     });
 }
 

@@ -98,6 +98,30 @@ fn chains_that_fill_the_workspace() {
 }
 
 #[test]
+fn huge_buffers_and_many_queues() {
+    run("refinement, huge buffers", 2000, |case| {
+        let (model, flows) = hard::jackson_network(&mut case.rng);
+        let queue = case.rng.usize(..flows.len());
+        let length = flows[queue] / (Precise::of(model.queues[queue].service()) - flows[queue]);
+        let (measure, truth) = hard::pick(
+            [(Measure::Length, length), (Measure::Throughput, flows[queue])],
+            &mut case.rng,
+        );
+        let delta = |_| hard::pick([0, 0, 1, 3, 3, Scheme::WHOLE], &mut case.rng);
+        let deltas: Vec<_> = (0..flows.len()).map(delta).collect();
+        let (words, has_scheme) = (hard::words(&mut case.rng, 20_000), case.rng.bool());
+        case.note((hard::lists(&model), queue, measure, words, has_scheme.then_some(&deltas)));
+        let mut workspace = garbage(&mut case.rng, words);
+        let question = Question::Queue(queue, measure);
+        let job =
+            Refinement::new(model.network(), question, Goal::TIGHTEST, &mut workspace).unwrap();
+        let mut job =
+            if has_scheme { job.with_scheme(Scheme::both(&deltas)).unwrap() } else { job };
+        follow(case, &[Known::new(truth)], 2_000_000, |budget| (job.step(budget), job.bound()));
+    });
+}
+
+#[test]
 fn at_a_time() {
     run("refinement, at a time", 10_000, |case| {
         let rng = &mut case.rng;
