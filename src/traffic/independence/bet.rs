@@ -7,7 +7,7 @@ pub(super) const STAKE_BITS: u32 = 10;
 /// Risk is a squared stake times a variance, in units of `2^-RISK_BITS`.
 const RISK_BITS: u32 = 2 * STAKE_BITS + OUTCOME_BITS;
 /// No bet gains, risks or doubts more than this many units.
-#[cfg(feature = "wire")]
+#[cfg(any(test, feature = "wire"))]
 const MOST_PER_BET: u128 = 1 << (RISK_BITS + 7);
 
 /// Sums over bets `x = stake * outcome` whose outcomes have mean zero given the past.
@@ -49,7 +49,7 @@ impl Bet {
     }
 
     /// Whether `count` bets can have led here.
-    #[cfg(feature = "wire")]
+    #[cfg(any(test, feature = "wire"))]
     pub(super) fn is_valid(&self, count: u64) -> bool {
         let most: u128 = u128::from(count) * MOST_PER_BET;
         self.gain.unsigned_abs().max(self.risk).max(self.staked.into()) <= most

@@ -4,7 +4,7 @@ mod bet;
 mod levels;
 mod pairs;
 
-#[cfg(feature = "wire")]
+#[cfg(any(test, feature = "wire"))]
 use crate::error::{Error, ErrorKind};
 use levels::Levels;
 use pairs::Pairs;
@@ -106,13 +106,13 @@ impl IndependenceTest {
         self.0.slots
     }
 
-    #[cfg(feature = "wire")]
+    #[cfg(any(test, feature = "wire"))]
     pub(crate) const fn state(&self) -> &IndependenceState {
         &self.0
     }
 
     /// Takes back a saved state, unless its parts contradict each other.
-    #[cfg(feature = "wire")]
+    #[cfg(any(test, feature = "wire"))]
     pub(crate) fn restore(state: IndependenceState) -> Result<Self, Error> {
         let is_valid: bool = state.rejected_at.is_none_or(|slot: u64| slot <= state.slots)
             && state.pairs.is_valid(state.slots)

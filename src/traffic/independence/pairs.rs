@@ -41,7 +41,7 @@ impl Pairs {
         self.bet.has_won(bits, 0)
     }
 
-    #[cfg(feature = "wire")]
+    #[cfg(any(test, feature = "wire"))]
     pub(super) fn is_valid(&self, slots: u64) -> bool {
         self.bet.is_valid(slots) && (self.before.is_some() || self.first.is_none())
     }
