@@ -1,6 +1,7 @@
 //! Runs jobs of the library, and prints a line of figures for each. `firmware/run bench` reads them.
 //!
-//! The command line may hold names of jobs, the word `long`, and the bytes in each slot of a trace.
+//! The command line may hold names of jobs, the word `long`, `--budget=UNITS` for each step, and
+//! last the word `slots` with the bytes in each slot of a trace.
 
 #![no_std]
 #![no_main]
@@ -16,7 +17,7 @@ use core::str::SplitAsciiWhitespace;
 
 use cortex_m_rt::entry;
 use cortex_m_semihosting::hprintln;
-use qbound::{Word, words};
+use qbound::{Budget, Word, words};
 
 use check::Failure;
 use probe::{Figures, Probe};
@@ -33,12 +34,17 @@ fn main() -> ! {
     static mut COMMAND: [u8; COMMAND_BYTES] = [0; COMMAND_BYTES];
 
     let command: &'static str = machine::command_line(COMMAND);
-    let arguments = || -> SplitAsciiWhitespace<'static> { command.split_ascii_whitespace() };
+    let (options, trace): (&str, &'static str) =
+        command.rsplit_once("slots").unwrap_or((command, ""));
+    let arguments = || -> SplitAsciiWhitespace<'_> { options.split_ascii_whitespace() };
     let is_named = |name: &str| -> bool { arguments().any(|word: &str| word == name) };
     let runs_all: bool = !jobs::ALL.iter().any(|job: &jobs::Job| is_named(job.name));
     let limit: u64 = if is_named("long") { 40 * MOST_INSTRUCTIONS } else { MOST_INSTRUCTIONS };
+    let budget: Budget = arguments()
+        .find_map(|word: &str| word.strip_prefix("--budget=")?.parse().ok())
+        .map_or(Budget::SMALLEST, Budget::new);
 
-    let mut probe: Probe = Probe::new(MEMORY, command, limit);
+    let mut probe: Probe = Probe::new(MEMORY, trace, limit, budget);
     let mut all_are_right: bool = true;
     for job in jobs::ALL.iter().filter(|job: &&jobs::Job| runs_all || is_named(job.name)) {
         let outcome: Result<(), Failure> = (job.run)(&mut probe);

@@ -49,14 +49,20 @@ impl Progress for Result<Status, Error> {
 /// Lends memory to the jobs, and keeps the figures of the one in hand.
 pub struct Probe {
     memory: &'static mut [Word],
-    command: &'static str,
+    trace: &'static str,
     most_instructions: u64,
+    budget: Budget,
     figures: Figures,
 }
 
 impl Probe {
-    pub fn new(memory: &'static mut [Word], command: &'static str, most_instructions: u64) -> Self {
-        Self { memory, command, most_instructions, figures: Figures::default() }
+    pub fn new(
+        memory: &'static mut [Word],
+        trace: &'static str,
+        most_instructions: u64,
+        budget: Budget,
+    ) -> Self {
+        Self { memory, trace, most_instructions, budget, figures: Figures::default() }
     }
 
     /// Ends a job.
@@ -90,7 +96,7 @@ impl Probe {
 
     /// The slots on the command line.
     pub fn trace(&self) -> Result<impl Iterator<Item = u64> + Clone + use<>, Failure> {
-        let slots = || self.command.split(' ').filter_map(|word: &str| word.parse::<u64>().ok());
+        let slots = || self.trace.split(' ').filter_map(|word: &str| word.parse::<u64>().ok());
         slots().next().map(|_: u64| slots()).ok_or(Failure::NoTrace)
     }
 
@@ -128,7 +134,7 @@ impl Probe {
         result
     }
 
-    /// Measures each call of `step` with the smallest budget, until the job ends.
+    /// Measures each call of `step`, until the job ends.
     #[inline(always)]
     pub fn steps<P: Progress>(&mut self, step: impl FnMut(Budget) -> P) -> Result<(), Failure> {
         self.steps_within(u64::MAX, step)
@@ -149,8 +155,9 @@ impl Probe {
         limit: u64,
         mut step: impl FnMut(Budget) -> P,
     ) -> Result<(), Failure> {
+        let budget: Budget = self.budget;
         machine::paint();
-        while self.clock(|| step(black_box(Budget::SMALLEST))).goes_on()? {
+        while self.clock(|| step(budget)).goes_on()? {
             if self.figures.instructions > limit {
                 self.figures.was_stopped = true;
                 break;
