@@ -2,6 +2,8 @@
 //!
 //! No totals are kept beside it. They are summed from it when needed, so they cannot drift.
 
+use core::slice::IterMut;
+
 use crate::error::{Error, ErrorKind};
 
 /// Room for one flow in a controller's table: lend it `[FlowEntry::EMPTY; N]`.
@@ -90,11 +92,15 @@ impl<'a, F: Copy> Table<'a, F> {
         const UNKNOWN: Error = Error::new(ErrorKind::Unknown, &"id");
         let position: usize =
             self.iter().position(|admitted: &Admitted<F>| admitted.id == id).ok_or(UNKNOWN)?;
-        let taken: usize = self.iter().count();
-        let mut carried: FlowEntry<F> = FlowEntry::EMPTY;
-        for entry in self.entries.get_mut(position..taken).ok_or(UNKNOWN)?.iter_mut().rev() {
-            carried = core::mem::replace(entry, carried);
+        let mut entries: IterMut<'_, FlowEntry<F>> =
+            self.entries.get_mut(position..).ok_or(UNKNOWN)?.iter_mut();
+        let mut hole: &mut FlowEntry<F> = entries.next().ok_or(UNKNOWN)?;
+        let removed: Option<Admitted<F>> = hole.0.take();
+        for entry in entries.take_while(|entry: &&mut FlowEntry<F>| entry.0.is_some()) {
+            *hole = *entry;
+            hole = entry;
         }
-        carried.0.map(|admitted: Admitted<F>| admitted.flow).ok_or(UNKNOWN)
+        hole.0 = None;
+        removed.map(|admitted: Admitted<F>| admitted.flow).ok_or(UNKNOWN)
     }
 }

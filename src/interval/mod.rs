@@ -22,9 +22,10 @@ use crate::error::{Error, ErrorKind};
 /// assert_eq!(format!("{third:.3}"), "[0.333, 0.334]");
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(into = "(f64, f64)", try_from = "(f64, f64)"))]
+// Packed, it is passed by address. That takes less flash than two `f64`s that no instruction can use.
+#[cfg_attr(target_os = "none", repr(C, packed(4)))]
 pub struct Interval {
     lo: f64,
     hi: f64,
@@ -101,6 +102,7 @@ impl Interval {
     }
 
     /// `hi - lo`, rounded up.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub const fn width(self) -> f64 {
         round::sub_up(self.hi, self.lo)
     }
@@ -141,6 +143,13 @@ impl Interval {
     #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) const fn max(self, other: Self) -> Self {
         Self { lo: self.lo.max(other.lo), hi: self.hi.max(other.hi) }
+    }
+}
+
+#[cfg(feature = "defmt")]
+impl defmt::Format for Interval {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        defmt::write!(f, "Interval {{ lo: {=f64}, hi: {=f64} }}", self.lo(), self.hi());
     }
 }
 

@@ -128,6 +128,12 @@ pub(crate) const fn div_down(a: f64, b: f64) -> f64 {
     negate(div_up(-a, b))
 }
 
+/// `x as u64`, which on a chip takes five library calls wherever it is written out.
+#[cfg_attr(target_os = "none", inline(never))]
+pub(crate) const fn truncate(x: f64) -> u64 {
+    x as u64
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

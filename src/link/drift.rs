@@ -59,7 +59,7 @@ impl Rates {
         };
         let width: Interval = Interval::point(link.buffer()) + Interval::point(overshoot);
         let share: Interval = mean_share(rate, width / Interval::point(survey.span()));
-        side.claim(side.end(width * share - Interval::point(shift)))
+        side.half(width * share - Interval::point(shift))
     }
 }
 
@@ -176,9 +176,9 @@ impl Drift {
     }
 
     fn gather(&mut self, link: Link, survey: &Survey, table: &Table<'_>, piece: &Piece, end: Side) {
-        let [near, far]: [Interval; 2] =
-            [end, end.opposite()].map(|side: Side| Interval::point(side.end(piece.range)));
+        let (near, far): (f64, f64) = (end.end(piece.range), end.opposite().end(piece.range));
         if self.spreads() && near != far {
+            let (near, far): (Interval, Interval) = (Interval::point(near), Interval::point(far));
             let share: Interval = table.share(piece) * ((far - piece.mean) / (far - near));
             self.add(in_spans(near, link, survey), share);
         } else if end == Side::Lower {
@@ -243,15 +243,15 @@ impl Drift {
             Side::Lower => first.min(Interval::ZERO),
             Side::Upper => first.max(Interval::ZERO),
         };
-        let mut spilled: Interval = side.claim(side.end(second / twice + pull));
+        let mut spilled: Interval = side.half(second / twice + pull);
         if let Some(rate) = self.rate {
             let odds: Interval = growth(Interval::point(rate) * (buffer + overshoot));
-            spilled = spilled.intersect(side.claim(side.end(-first / odds)));
+            spilled = spilled.intersect(side.half(-first / odds));
         }
         // What the mirrored walk spills is unused service, and the mean of `X` is lost on top.
         let lost: Interval = if self.mirrored { spilled - first } else { spilled };
         // That is the loss of this table, which bounds the traffic's from one side only.
-        side.claim(side.end(lost * span))
+        side.half(lost * span)
     }
 }
 

@@ -4,7 +4,7 @@ use super::backlog::Knowledge;
 use super::grid::{Grid, Window};
 use super::vectors::Format;
 use crate::interval::Interval;
-use crate::interval::round::sub_up;
+use crate::interval::round::{sub_up, truncate};
 use crate::traffic::{Order, Side};
 use crate::work::{Goal, Word};
 
@@ -112,10 +112,12 @@ impl Ladder {
 
     /// The next grid, if another is worth its cost.
     pub(super) fn climb(&mut self, wish: &Wish, known: &Knowledge) -> Option<Grid> {
-        let next: Option<Grid> =
-            self.choose(wish, known).filter(|&grid: &Grid| Some(grid) != self.last);
-        self.finished = next.is_none();
-        (self.last, self.gap) = (next.or(self.last), gap(wish.known));
+        let next: Option<Grid> = self.choose(wish, known);
+        (self.finished, self.gap) = (next.is_none() || next == self.last, gap(wish.known));
+        if self.finished {
+            return None;
+        }
+        self.last = next;
         next
     }
 
@@ -133,7 +135,7 @@ impl Ladder {
             }
             wanted = (last.cells as f64 * growth(wish)).max(2.0 * width / span);
         }
-        let mut cells: usize = (wanted as usize).min(wish.capacity);
+        let mut cells: usize = truncate(wanted).min(wish.capacity as u64) as usize;
         // A grid on which every change is exact ends the search, so it is worth a longer stride.
         let exact: Option<(f64, f64)> = known
             .survey
@@ -142,7 +144,8 @@ impl Ladder {
             .filter(|&(_, needed): &(f64, f64)| needed <= wish.capacity as f64);
         match exact {
             Some((cell, needed)) if needed <= 2.0 * wanted => {
-                (cells, width) = (needed as usize, (needed * cell).max(width).min(buffer));
+                (cells, width) =
+                    (truncate(needed) as usize, (needed * cell).max(width).min(buffer));
             }
             None if self.stalls >= MOST_STALLS => return None,
             _ => {}

@@ -36,6 +36,12 @@ impl Side {
         }
     }
 
+    /// The non-negative numbers that this side's end of `interval` bounds.
+    #[cfg_attr(target_os = "none", inline(never))]
+    pub(super) const fn half(self, interval: Interval) -> Interval {
+        self.claim(self.end(interval))
+    }
+
     pub(super) const fn add(self, a: f64, b: f64) -> f64 {
         match self {
             Self::Lower => add_down(a, b),

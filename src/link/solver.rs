@@ -239,10 +239,9 @@ impl Solver {
         } else {
             let known: Interval = self.measure(self.aim(order).unwrap_or(self.measure));
             let wish: Wish = Wish { order, goal: self.goal, known, capacity };
-            match order {
-                Order::Convex => self.convex.climb(&wish, &self.known),
-                Order::Strong => self.strong.climb(&wish, &self.known),
-            }
+            let ladder: &mut Ladder =
+                if order == Order::Convex { &mut self.convex } else { &mut self.strong };
+            ladder.climb(&wish, &self.known)
         };
         self.task = Task::Choose;
         if let Some(grid) = grid {

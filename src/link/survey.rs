@@ -3,7 +3,9 @@
 use super::Link;
 use super::reading::{Reading, Scale};
 use crate::interval::Interval;
-use crate::interval::round::{TINY, add_down, add_up, div_up, mul_down, mul_up, sub_down, sub_up};
+use crate::interval::round::{
+    TINY, add_down, add_up, div_up, mul_down, mul_up, sub_down, sub_up, truncate,
+};
 use crate::traffic::{Distribution, Order, Piece, Side, Table};
 
 /// The budget units in one piece of a table.
@@ -168,6 +170,7 @@ impl Survey {
     }
 
     /// The width of the range of `X`.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(super) const fn span(&self) -> f64 {
         add_up(self.rise, self.fall)
     }
@@ -175,7 +178,7 @@ impl Survey {
     /// The widest cell on which the backlog moves exactly, if there is one. No proof rests on it.
     pub(super) fn exact_cell(&self, link: Link) -> Option<f64> {
         let unit: f64 = Lattice::unit(link);
-        let divisor: u64 = common_divisor(self.lattice.0?, (link.buffer() / unit) as u64);
+        let divisor: u64 = common_divisor(self.lattice.0?, truncate(link.buffer() / unit));
         Some(divisor as f64 * unit).filter(|&cell: &f64| cell > 0.0)
     }
 }
@@ -197,7 +200,7 @@ impl Lattice {
             |bytes: f64| -> f64 { (bytes - link.service()).min(link.buffer()).max(-link.buffer()) };
         let (least, most): (f64, f64) = (change(range.lo()), change(range.hi()));
         let units: f64 = most.abs() / Self::unit(link);
-        let whole: u64 = units as u64;
+        let whole: u64 = truncate(units);
         self.0 = (least == most && whole as f64 == units).then(|| common_divisor(whole, divisor));
     }
 }

@@ -67,6 +67,7 @@ impl<'a> Distribution<'a> {
     }
 
     /// The traffic is `table` itself.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) const fn exactly(table: Table<'a>) -> Self {
         let bracket: Bracket<'a> = Bracket { lower: table, upper: Some(table) };
         Self { strong: bracket, convex: bracket, mean: table.mean(), exact: true }

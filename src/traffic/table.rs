@@ -3,7 +3,7 @@
 use super::histogram::{Bin, range_of};
 use crate::error::{self, Cause, Error, ErrorKind};
 use crate::interval::Interval;
-use crate::interval::round::add_up;
+use crate::interval::round::{add_up, truncate};
 
 /// A share of the slots, of which only the range and the mean are known.
 #[derive(Clone, Copy, Debug)]
@@ -124,7 +124,7 @@ impl<'a> Table<'a> {
 
     /// The number of slots, if the weights are counts of them and all their sums are exact.
     pub(crate) fn slots(&self) -> Option<u64> {
-        (self.is_counted() && self.roundings == 0).then_some(self.total.lo() as u64)
+        (self.is_counted() && self.roundings == 0).then_some(truncate(self.total.lo()))
     }
 
     /// The sum of the true weights.

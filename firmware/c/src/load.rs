@@ -48,7 +48,7 @@ pub extern "C" fn qbound_any_order_size(
     run(error, |call: &Call| {
         let outcome: Output<'_, qbound_outcome> = call.output(outcome, &"outcome")?;
         let load: &qbound_load = call.input(load, &"load")?;
-        let dial: Dial = call.input(dial, &"dial")?.checked()?;
+        let dial: Dial = qbound_dial::given(dial, call)?;
         let traffic: Result<Distribution<'_>, Error> = load.borrow(call);
         let ended: Result<Outcome, Error> =
             sizing::any_order(load.link()?, in_place(&traffic)?, max_loss, dial);

@@ -8,7 +8,7 @@ use qbound::queue::{Measure, Queue};
 use qbound::{Error, ErrorKind, Word};
 
 use crate::answer::qbound_measure;
-use crate::boundary::{Call, Memory, Needs};
+use crate::boundary::{Call, Memory, Needs, Room};
 use crate::queue::qbound_queue;
 use crate::status::qbound_spare;
 
@@ -156,11 +156,12 @@ impl Paths {
         })
     }
 
-    pub(crate) fn targets(
+    pub(crate) fn targets<'m>(
         self,
         targets: &[qbound_target],
-        memory: &mut Memory,
-    ) -> Result<&'static [Target], Error> {
-        Ok(memory.convert(targets, |target: &qbound_target, _: &mut Memory| self.target(target))?)
+        memory: &mut Room<'m>,
+    ) -> Result<&'m [Target], Error> {
+        Ok(memory
+            .convert(targets, |target: &qbound_target, _: &mut Room<'m>| self.target(target))?)
     }
 }

@@ -8,11 +8,11 @@ use qbound::admission::{LinkController, Target};
 use qbound::network::Network;
 use qbound::queue::Queue;
 use qbound::traffic::Meter;
-use qbound::{Budget, Error, ErrorKind, Word};
+use qbound::{Budget, Error, ErrorKind, Word, words};
 
 use self::qbound_quantity::*;
 use crate::answer::{qbound_finding, qbound_verdict};
-use crate::boundary::{self, Call, Choice, Memory, Needs, Object, Output, run};
+use crate::boundary::{self, Call, Choice, Memory, Needs, Object, Output, Room, run};
 use crate::link::qbound_link;
 use crate::meter::qbound_meter;
 use crate::model::{Paths, qbound_model, qbound_target};
@@ -46,6 +46,11 @@ pub struct qbound_dial {
 }
 
 impl qbound_dial {
+    #[inline(always)]
+    pub(crate) fn given(dial: *const Self, call: &Call) -> Result<Dial, Error> {
+        in_place(&call.input(dial, &"dial")?.checked()).copied()
+    }
+
     pub(crate) fn checked(&self) -> Result<Dial, Error> {
         Ok(match qbound_quantity::checked(self.quantity, &"quantity")? {
             QBOUND_BUFFER => Dial::buffer(self.step, self.most),
@@ -95,17 +100,17 @@ pub extern "C" fn qbound_queue_size(
 ) -> qbound_status {
     /// One for each measure that can have a target.
     const MOST_TARGETS: usize = 3;
+    const WORDS: usize = words(MOST_TARGETS * size_of::<Target>());
     run(error, |call: &Call| {
         let outcome: Output<'_, qbound_outcome> = call.output(outcome, &"outcome")?;
         let queue: Queue = call.input(queue, &"queue")?.checked()?;
-        let dial: Dial = call.input(dial, &"dial")?.checked()?;
-        let mut room: [Target; MOST_TARGETS] = [Target::loss(0, 0.0)?; MOST_TARGETS];
-        let copies: &mut [Target] =
-            room.get_mut(..target_count).ok_or(Error::new(ErrorKind::TooLarge, &"targets"))?;
-        let targets: &[qbound_target] = call.list(targets, target_count, &"targets")?;
-        for (index, (copy, target)) in copies.iter_mut().zip(targets).enumerate() {
-            *copy = Paths::NONE.target(target).map_err(|error: Error| error.at(index))?;
+        let dial: Dial = qbound_dial::given(dial, call)?;
+        if target_count > MOST_TARGETS {
+            return Err(Error::new(ErrorKind::TooLarge, &"targets"));
         }
+        let targets: &[qbound_target] = call.list(targets, target_count, &"targets")?;
+        let mut room: [MaybeUninit<Word>; WORDS] = [MaybeUninit::uninit(); WORDS];
+        let copies: &[Target] = Paths::NONE.targets(targets, &mut Room::new(&mut room))?;
         outcome.tell(in_place(&sizing::queue(queue, copies, dial))?, copies)
     })
 }
@@ -122,7 +127,7 @@ pub extern "C" fn qbound_meter_size(
     run(error, |call: &Call| {
         let meter: &Meter<'_> = &call.object(meter)?.0;
         let outcome: Output<'_, qbound_outcome> = call.output(outcome, &"outcome")?;
-        let dial: Dial = call.input(dial, &"dial")?.checked()?;
+        let dial: Dial = qbound_dial::given(dial, call)?;
         outcome.tell(in_place(&sizing::meter(meter, max_loss, dial))?, &[])
     })
 }
@@ -140,7 +145,7 @@ pub extern "C" fn qbound_link_size(
     run(error, |call: &Call| {
         let link: &LinkController<'_> = &call.object(link)?.0;
         let outcome: Output<'_, qbound_outcome> = call.output(outcome, &"outcome")?;
-        let dial: Dial = call.input(dial, &"dial")?.checked()?;
+        let dial: Dial = qbound_dial::given(dial, call)?;
         outcome.tell(in_place(&link.size(dial, burst))?, &[])
     })
 }

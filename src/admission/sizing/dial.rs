@@ -2,6 +2,7 @@
 
 use crate::admission::decision::Finding;
 use crate::error::{self, Error, ErrorKind};
+use crate::interval::round::truncate;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -62,7 +63,7 @@ impl Dial {
                 &"most: it must be from 1 to 2^53 steps",
             ));
         }
-        Ok(Self { quantity, step, first: 0, last: steps as u64 })
+        Ok(Self { quantity, step, first: 0, last: truncate(steps) })
     }
 
     /// Leaves out a zero buffer and a zero service rate, which no queue has.
@@ -76,7 +77,7 @@ impl Dial {
 
     /// Insists that every value is a `u32`.
     pub(super) fn whole(self) -> Result<Self, Error> {
-        if f64::from(self.step as u32) != self.step {
+        if f64::from(truncate(self.step) as u32) != self.step {
             Err(Error::new(ErrorKind::OutOfRange, &"step: it must be a whole number"))
         } else if self.last as f64 * self.step > f64::from(u32::MAX) {
             Err(Error::new(ErrorKind::TooLarge, &"most: it must fit in 32 bits"))
@@ -100,7 +101,7 @@ impl Dial {
 
     /// A position near `value`. Any `value` will do, even NaN.
     pub(super) fn position(&self, value: f32) -> u64 {
-        let multiple: u64 = ((f64::from(value) / self.step) as u64).min(self.last);
+        let multiple: u64 = truncate(f64::from(value) / self.step).min(self.last);
         match self.quantity {
             Quantity::Extra => self.last - multiple,
             Quantity::Buffer | Quantity::Service => multiple.saturating_sub(self.first),

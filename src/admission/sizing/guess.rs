@@ -9,8 +9,9 @@ use crate::queue::{Measure, Queue};
 /// From `full = (1 - load) load^buffer` and `delay = 1 / (service - offered)`.
 pub(super) fn for_queue(quantity: Quantity, queue: &Queue, offered: f32, target: &Target) -> f32 {
     let (service, limit): (f32, f32) = (queue.service() as f32, target.limit() as f32);
-    let load_allowed: f32 = (ln(limit) / queue.buffer() as f32).max(-20.0);
-    let load_allowed: f32 = F32(load_allowed).exp().0;
+    // The root of the limit, with `(1 + x / 256)^256` for `exp x`.
+    let base: f32 = 1.0 + ln(limit) / (256.0 * queue.buffer() as f32);
+    let load_allowed: f32 = (0..8).fold(base, |power: f32, _: u8| power * power);
     let load: f32 = offered / service;
     match (quantity, target.measure()) {
         (Quantity::Buffer, _) => ln(limit / (1.0 - load)) / ln(load),
@@ -40,5 +41,13 @@ pub(super) fn for_link(
 
 /// Keeps the argument within the range that micromath is written for.
 fn ln(x: f32) -> f32 {
-    F32(if x > 1e-30 { x.min(1e30) } else { 1e-30 }).ln().0
+    F32(if x > 1e30 {
+        1e30
+    } else if x > 1e-30 {
+        x
+    } else {
+        1e-30
+    })
+    .ln()
+    .0
 }

@@ -10,6 +10,7 @@ use crate::admission::target::Target;
 use crate::answer::Assumption;
 use crate::error::Error;
 use crate::interval::Interval;
+use crate::interval::round::truncate;
 use crate::link::Link;
 use crate::traffic::{Buckets, Meter, Replay};
 
@@ -52,10 +53,13 @@ fn size_metered(
     let (service, buffer): (u32, u32) = (meter.service(), meter.buffer());
     let mean: f32 = meter.bytes() as f32 / meter.slots() as f32;
     let guess: f32 = guess::for_link(dial.quantity, service as f32, buffer as f32, mean, target);
-    Ok(Search::falling(&dial.whole()?, guess, &mut |value: f64| match dial.quantity {
-        Quantity::Buffer => finding_at(service, value as u32, 0),
-        Quantity::Service => finding_at(value as u32, buffer, 0),
-        Quantity::Extra => finding_at(service, buffer, value as u32),
+    Ok(Search::falling(&dial.whole()?, guess, &mut |value: f64| match (
+        dial.quantity,
+        truncate(value) as u32,
+    ) {
+        (Quantity::Buffer, buffer) => finding_at(service, buffer, 0),
+        (Quantity::Service, service) => finding_at(service, buffer, 0),
+        (Quantity::Extra, extra) => finding_at(service, buffer, extra),
     }))
 }
 

@@ -9,6 +9,7 @@ use crate::admission::target::Target;
 use crate::answer::Bound;
 use crate::error::{Error, ErrorKind};
 use crate::interval::Interval;
+use crate::interval::round::truncate;
 use crate::network::{Network, Route};
 use crate::queue::{Measure, Queue, poisson};
 use crate::work::{Budget, Word};
@@ -157,7 +158,7 @@ impl Subject {
     fn at(&self, value: f64) -> Queue {
         let mut queue: Queue = self.queue;
         match self.quantity {
-            Quantity::Buffer => queue = queue.resized(queue.service(), value as u32),
+            Quantity::Buffer => queue = queue.resized(queue.service(), truncate(value) as u32),
             Quantity::Service => queue = queue.resized(value, queue.buffer()),
             Quantity::Extra => queue.set_arrival(queue.arrival() + Interval::point(value)),
         }

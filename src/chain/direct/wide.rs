@@ -14,7 +14,7 @@ const TOP_BIT: u64 = 1 << 63;
 /// The grains in a relative error of at most 0.5, as `-ln(1 - e) <= e / (1 - e)`.
 pub(super) fn grains_in(error: f64) -> u64 {
     let grains: f64 = round::div_up(error, round::sub_down(1.0, error)) * TOP_BIT as f64;
-    (grains as u64).saturating_add(u64::from(error > 0.0))
+    round::truncate(grains).saturating_add(u64::from(error > 0.0))
 }
 
 /// `digits * 2^(exponent - 63)`. The top bit of `digits` is set unless the number is zero.

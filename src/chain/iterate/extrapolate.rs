@@ -163,10 +163,10 @@ fn fit(history: &mut History<'_>, values: &[f64], state: usize) -> Option<Task> 
     };
     if value.is_normal() {
         let scale: f64 = 1.0 / value;
-        let relative: [f64; MOST] =
-            history.differences(values, state)?.map(|step: f64| step * scale);
-        for (row, (equation, factor)) in history.equations.iter_mut().zip(relative).enumerate() {
-            for (entry, other) in equation.iter_mut().zip(relative).take(row + 1) {
+        let mut relative: [f64; MOST] = history.differences(values, state)?;
+        relative.iter_mut().for_each(|step: &mut f64| *step *= scale);
+        for (row, (equation, factor)) in history.equations.iter_mut().zip(&relative).enumerate() {
+            for (entry, other) in equation.iter_mut().zip(&relative).take(row + 1) {
                 *entry += factor * other;
             }
         }
@@ -194,7 +194,7 @@ fn eliminate(equations: &mut [Equation], pivot: usize) -> Option<Task> {
     let inverse: f64 = 1.0 / chosen.get(pivot).filter(|entry: &&f64| **entry > 0.0)?;
     for (row, equation) in equations.iter_mut().enumerate() {
         let factor: f64 = equation.get(pivot)? * inverse;
-        for (entry, source) in equation.iter_mut().zip(chosen) {
+        for (entry, source) in equation.iter_mut().zip(&chosen) {
             *entry = if row == pivot { source * inverse } else { *entry - factor * source };
         }
     }
@@ -225,8 +225,8 @@ fn jump(
 ) -> Option<Task> {
     while state < values.len() {
         let differences: [f64; MOST] = history.differences(values, state)?;
-        let back: f64 = (history.equations.iter().zip(differences))
-            .map(|([.., share], difference): (&Equation, f64)| share * difference)
+        let back: f64 = (history.equations.iter().zip(&differences))
+            .map(|([.., share], difference): (&Equation, &f64)| share * difference)
             .sum();
         let value: &mut f64 = values.get_mut(state)?;
         // A jump that is wrong for a few states must not wipe out their scale.

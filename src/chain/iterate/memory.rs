@@ -34,10 +34,17 @@ impl Plan {
 
     /// The best plan that fits in `words`.
     pub(in crate::chain) fn within(words: usize, states: usize) -> Option<Self> {
-        let accelerated = (FEWEST..=MOST).rev().map(|depth: usize| Self { depth, ..Self::FAST });
-        accelerated
-            .chain([Self { depth: 0, ..Self::FAST }, Self::PRECISE, Self::LEAST])
-            .find(|plan: &Self| plan.words(states) <= words)
+        let mut plan: Self = Self::FAST;
+        while plan.words(states) > words {
+            plan = match plan {
+                Self { depth: FEWEST, .. } => Self { depth: 0, ..plan },
+                Self { depth: depth @ 1.., .. } => Self { depth: depth - 1, ..plan },
+                Self { cached: true, .. } => Self::PRECISE,
+                Self { short: false, .. } => Self::LEAST,
+                _ => return None,
+            };
+        }
+        Some(plan)
     }
 
     /// So many that the checks take a small share of the time.

@@ -98,13 +98,12 @@ impl Assessed {
     fn new(queue: &Queue, outline: Outline, note: Option<&Note>) -> Self {
         let mut known: Knowledge = Knowledge::new(queue);
         let mut offered: Interval = Interval::between(queue.arrival().lo(), outline.peak);
-        if let Some(note) = note {
-            let [full, busy, length, lost, noted]: [Interval; Mean::COUNT] = notes::read(note);
-            known.means.full.narrow(Claim::new(full, Method::Chain));
-            known.means.busy.narrow(Claim::new(busy, Method::Chain));
-            known.means.length.narrow(Claim::new(length, Method::Chain));
-            known.means.lost.narrow(Claim::new(lost, Method::Chain));
-            offered = offered.intersect(noted);
+        if let Some([noted @ .., noted_offered]) = note {
+            let Means { full, busy, length, lost }: &mut Means = &mut known.means;
+            for (mean, ends) in [full, busy, length, lost].iter_mut().zip(noted) {
+                mean.narrow(Claim::new(notes::read(ends), Method::Chain));
+            }
+            offered = offered.intersect(notes::read(noted_offered));
         }
         Self { outline, known, offered, next_rule: 0 }
     }

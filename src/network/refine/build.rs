@@ -253,7 +253,8 @@ impl Built {
     /// Moves the longest queue to the highest digit, which makes the band as narrow as it can be.
     pub(super) fn hoist_longest(&self, store: &mut Store<'_>) -> Option<()> {
         let axes: &mut [[Word; 4]] = store.axes.get_mut(..self.header.axes)?;
-        let longest: Axis = axes.iter().map(Axis::read).max_by_key(|axis: &Axis| axis.size)?;
+        let longest: Axis =
+            Axis::read(axes.iter().max_by_key(|axis: &&[Word; 4]| Axis::read(axis).size)?);
         let mut stride: u32 = 1;
         for words in axes.iter_mut() {
             let axis: Axis = Axis::read(words);
@@ -282,31 +283,35 @@ impl Built {
         if self.leak == 0.0 {
             return Some(self.slack);
         }
-        let axes = || store.axes.iter().take(self.header.axes).map(Axis::read);
-        let links = || store.links.iter().take(self.header.links).map(Link::read);
+        let links: &[[Word; 3]] = store.links.get(..self.header.links)?;
         // Non-negative floats order as their bits do, which keeps this piece short on a chip.
-        let rates =
-            || axes().map(|axis: Axis| axis.exit).chain(links().map(|link: Link| link.least_rate));
-        let slowest: f64 =
-            f64::from_bits(rates().map(f64::to_bits).filter(|bits: &u64| *bits != 0).min()?);
-        let fastest: f64 = f64::from_bits(
-            rates().chain(axes().map(|axis: Axis| axis.arrival)).map(f64::to_bits).max()?,
-        );
-        let mut drained: u32 = axes().enumerate().fold(
-            0,
-            |set: u32, (place, axis): (usize, Axis)| {
-                if axis.exit > 0.0 { set | bit(place) } else { set }
-            },
-        );
+        let (mut slowest, mut fastest): (u64, u64) = (u64::MAX, 0);
+        let mut include = |rate: f64, is_service: bool| {
+            fastest = fastest.max(rate.to_bits());
+            if is_service && rate.to_bits() != 0 {
+                slowest = slowest.min(rate.to_bits());
+            }
+        };
+        let mut undrained: u32 = 0;
+        for (place, axis) in store.axes.get(..self.header.axes)?.iter().map(Axis::read).enumerate()
+        {
+            include(axis.arrival, false);
+            include(axis.exit, true);
+            undrained |= if axis.exit > 0.0 { 0 } else { bit(place) };
+        }
+        links.iter().for_each(|link: &[Word; 3]| include(Link::read(link).least_rate, true));
+        // If the hops below end, some queue has an exit, so `slowest` is a rate.
+        let (slowest, fastest): (f64, f64) = (f64::from_bits(slowest), f64::from_bits(fastest));
         let mut hops: u64 = 0;
-        while drained.count_ones() as usize != self.header.axes {
-            let feeds = |link: &Link| -> bool { drained & bit(link.to) != 0 };
-            let more: u32 =
-                links().filter(feeds).fold(drained, |set: u32, link: Link| set | bit(link.from));
-            if more == drained {
+        while undrained != 0 {
+            let before: u32 = undrained;
+            for link in links.iter().map(Link::read) {
+                undrained &= if before & bit(link.to) == 0 { !bit(link.from) } else { u32::MAX };
+            }
+            if undrained == before {
                 return None;
             }
-            (drained, hops) = (more, hops + 1);
+            hops += 1;
         }
         // Twice the true factor, which more than covers the errors of the rates in it.
         let events: f64 = f64::from(2 * (2 * self.header.axes + self.header.links) as u32);

@@ -37,14 +37,13 @@ pub(super) type Note = [[Word; 2]; Mean::COUNT];
 
 pub(super) const BLANK: Note = [[0, f64::INFINITY.to_bits()]; Mean::COUNT];
 
-pub(super) fn read(note: &Note) -> [Interval; Mean::COUNT] {
-    note.map(|[lo, hi]: [Word; 2]| Interval::between(f64::from_bits(lo), f64::from_bits(hi)))
+pub(super) const fn read([lo, hi]: &[Word; 2]) -> Interval {
+    Interval::between(f64::from_bits(*lo), f64::from_bits(*hi))
 }
 
-pub(super) fn narrow(note: &mut Note, proven: [Interval; Mean::COUNT]) {
-    let known: [Interval; Mean::COUNT] = read(note);
-    for ((ends, known), proven) in note.iter_mut().zip(known).zip(proven) {
-        let both: Interval = known.intersect(proven);
+pub(super) fn narrow(note: &mut Note, proven: &[Interval; Mean::COUNT]) {
+    for (ends, proven) in note.iter_mut().zip(proven) {
+        let both: Interval = read(ends).intersect(*proven);
         *ends = [both.lo().to_bits(), both.hi().to_bits()];
     }
 }

@@ -44,19 +44,20 @@ pub(super) struct Size {
 impl Size {
     const NONE: Self = Self { states: 1, longest: 1, axes: 0 };
 
-    /// With one queue's Δ raised.
-    #[cfg_attr(target_os = "none", inline(never))]
-    fn raised(self, from: u32, to: u32) -> Self {
-        let others: u64 = self.states / (u64::from(from) + 1);
-        Self {
-            states: others.saturating_mul(u64::from(to) + 1),
-            longest: self.longest.max(u64::from(to) + 1),
-            axes: self.axes + usize::from(from == 0),
-        }
+    /// Raises one queue's Δ.
+    #[inline(never)]
+    fn raise(&mut self, from: u32, to: u32) {
+        self.states = (self.states / (u64::from(from) + 1)).saturating_mul(u64::from(to) + 1);
+        self.longest = self.longest.max(u64::from(to) + 1);
+        self.axes += usize::from(from == 0);
     }
 
     pub(super) fn of(deltas: impl Iterator<Item = u32>) -> Self {
-        deltas.fold(Self::NONE, |size: Self, delta: u32| size.raised(0, delta))
+        let mut size: Self = Self::NONE;
+        for delta in deltas {
+            size.raise(0, delta);
+        }
+        size
     }
 
     /// The words for elimination, with the longest queue in the highest digit.
@@ -229,14 +230,17 @@ impl Planner {
         // Only a queue tracked up to its buffer is ever seen to be full.
         let buffer: u32 = queues.get(order.target)?.buffer();
         let first: u32 = if order.side == Side::Upper || is_rare(order) { buffer } else { 1 };
-        self.plan.is_promising = self.admits(Size::NONE.raised(0, first), order);
-        self.size = Size::NONE.raised(0, first);
+        self.plan.is_promising = self.admits(0, first, order);
+        self.size.raise(0, first);
         assign(rows.get_mut(order.target)?, first, true, false);
         self.stage = Stage::Grow(None);
         Some(!self.plan.is_promising)
     }
 
-    fn admits(&mut self, size: Size, order: &Order<'_>) -> bool {
+    /// Whether one queue's Δ may be raised.
+    fn admits(&mut self, from: u32, to: u32, order: &Order<'_>) -> bool {
+        let mut size: Size = self.size;
+        size.raise(from, to);
         let fits: bool = size.fits(order);
         self.plan.is_capped |= fits && size.states > order.limit;
         fits && size.states <= order.limit
@@ -265,7 +269,7 @@ impl Planner {
             } else {
                 now.saturating_add(1 + now / 16).min(buffer)
             };
-            if self.admits(self.size.raised(now, next), order) {
+            if self.admits(now, next, order) {
                 let gain: f64 = gain(row, rows.get(order.target)?, now, next, order);
                 if best.is_none_or(|best: Growth| gain > best.gain) {
                     self.stage = Stage::Grow(Some(Growth { queue: index, delta: next, gain }));
@@ -276,7 +280,7 @@ impl Planner {
         self.cursor = 0;
         if let Some(best) = best {
             let row: &mut Row = rows.get_mut(best.queue)?;
-            self.size = self.size.raised(delta(row), best.delta);
+            self.size.raise(delta(row), best.delta);
             assign(row, best.delta, true, false);
             self.stage = Stage::Grow(None);
             return Some(false);
@@ -288,6 +292,7 @@ impl Planner {
     }
 }
 
+#[inline(never)]
 fn assign(row: &mut Row, delta: u32, is_kept: bool, is_driven: bool) {
     row.set_word(Column::Delta, Word::from(delta));
     row.mark(Flag::Kept, is_kept);

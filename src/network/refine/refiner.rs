@@ -222,7 +222,7 @@ impl Refiner {
         if has_ended.is_some() && solve.take_news() {
             let target: usize = *terms.get(self.ladder.term)?;
             let note: &mut Note = Parts::cut(task.network, workspace)?.notes.get_mut(target)?;
-            notes::narrow(note, solve.proven(task, task.network.queues().get(target)?));
+            notes::narrow(note, &solve.proven(task, task.network.queues().get(target)?));
             self.tally.restart();
             self.is_tallying = true;
         }
@@ -312,7 +312,7 @@ impl Refiner {
     fn wanted(&self, task: &Task<'_>, precision: f64) -> [bool; Mean::COUNT] {
         let measure: Measure = task.question.terms().1;
         let mut wanted: [bool; Mean::COUNT] = [false; Mean::COUNT];
-        for ((is_wanted, mean), known) in wanted.iter_mut().zip(Mean::ALL).zip(self.tally.means) {
+        for ((is_wanted, mean), known) in wanted.iter_mut().zip(&Mean::ALL).zip(&self.tally.means) {
             *is_wanted = mean.enters(measure, task.moment.is_some()) && !known.is_within(precision);
         }
         wanted

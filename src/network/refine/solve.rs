@@ -160,7 +160,7 @@ impl Solve {
         let apart: f64 =
             if task.has_closed_forms() { self.setup.built.apart } else { f64::INFINITY };
         let mut proven: [Interval; Mean::COUNT] = self.means;
-        for (value, mean) in proven.iter_mut().zip(Mean::ALL) {
+        for (value, mean) in proven.iter_mut().zip(&Mean::ALL) {
             let most: f64 = match mean {
                 Mean::Full => full_apart(apart, queue),
                 Mean::Lost => apart,

@@ -83,6 +83,7 @@ pub(crate) struct SavedMeter<I> {
 }
 
 impl<I: ExactSizeIterator<Item = u64> + Clone> SavedMeter<I> {
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) fn check(mut numbers: I) -> Result<Self, Error> {
         let rates: Take<I> = axis(&mut numbers, window::RATES)?;
         let buffers: Take<I> = axis(&mut numbers, window::BUFFERS)?;
@@ -117,6 +118,7 @@ impl<I: ExactSizeIterator<Item = u64> + Clone> SavedMeter<I> {
 
     /// Whether each virtual queue keeps within its buffer, and in each pane sends what it neither
     /// loses nor keeps at no more than its rate.
+    #[cfg_attr(target_os = "none", inline(never))]
     fn balances(&self) -> Option<bool> {
         let ParkedMeter { window, position, .. }: ParkedMeter = self.parked;
         let mut cells: I = self.cells.clone();
@@ -150,6 +152,7 @@ impl<I: ExactSizeIterator<Item = u64> + Clone> SavedMeter<I> {
     }
 
     /// Whether `meter` has the same grid and window.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) fn is_shaped_like(&self, meter: &Meter<'_>) -> bool {
         (self.parked.rates, self.parked.buffers, self.parked.window)
             == (meter.rates, meter.buffers, meter.window)
@@ -163,6 +166,7 @@ impl<I: ExactSizeIterator<Item = u64> + Clone> SavedMeter<I> {
     }
 
     /// Fills `memory` with the meter. `None`, and nothing is written, if it is too short.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) fn load(&self, memory: &mut [Word]) -> Option<ParkedMeter> {
         let ParkedMeter { rates, buffers, position, .. }: ParkedMeter = self.parked;
         let (grid, frames): (&mut [Word], &mut [Word]) =

@@ -45,6 +45,7 @@ impl Adder {
         points * if loss_only { 8 } else { 12 }
     }
 
+    #[cfg_attr(target_os = "none", inline(never))]
     fn points(&self, words: usize) -> usize {
         MOST_POINTS.min(if self.loss_only { words / 8 } else { words / 12 })
     }

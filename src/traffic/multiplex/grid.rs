@@ -4,6 +4,7 @@
 //! open-ended. Masses are rounded to nearest, and the caller counts the roundings.
 
 use crate::interval::Interval;
+use crate::interval::round::truncate;
 use crate::traffic::distribution::{Order, Side};
 use crate::work::Word;
 
@@ -94,11 +95,11 @@ impl Grid<'_> {
         };
         let offset: u64 = match side {
             Side::Lower if moment == 0 || mass < LEAST_MASS => 0,
-            Side::Lower => mean().lo() as u64,
+            Side::Lower => truncate(mean().lo()),
             Side::Upper if cell < self.last() => 0,
             Side::Upper if mass < LEAST_MASS => room,
             // One unit rounds up, and one more covers underflow in the moment.
-            Side::Upper => (mean().hi() as u64).saturating_add(2),
+            Side::Upper => truncate(mean().hi()).saturating_add(2),
         };
         Some((start_of(cell) + offset.min(room), mass))
     }

@@ -2,7 +2,7 @@
 
 use super::grid::{CELL, Grid, Grids, LEAST_MASS, Rounding, start_of};
 use crate::interval::Interval;
-use crate::interval::round::{add_up, div_up, sub_up};
+use crate::interval::round::{add_up, div_up, sub_up, truncate};
 use crate::traffic::distribution::{Distribution, Order, Side};
 use crate::traffic::extent::Extent;
 use crate::traffic::table::{Piece, Table};
@@ -242,8 +242,8 @@ impl Pass {
         let units: Interval =
             (Interval::point(bytes) - Interval::point(least)) / Interval::point(self.unit);
         let position: u64 = match self.rounding.side {
-            Side::Lower => units.lo() as u64,
-            Side::Upper => libm::ceil(units.hi()) as u64,
+            Side::Lower => truncate(units.lo()),
+            Side::Upper => truncate(libm::ceil(units.hi())),
         };
         if position >= MOST_POSITION {
             return None;

@@ -31,12 +31,14 @@ impl LinkController<'_> {
     /// The image is damaged, cut off or for other settings, or its flows do not fit.
     pub fn restore(&mut self, image: &[u8], downtime: Downtime) -> Result<(), Error> {
         let entries: &mut [FlowEntry<TokenBucket>] = self.table.entries();
-        let saved: Saved<'_> = Saved::read(Image::only(image, Kind::Link)?, entries.len())?;
-        if saved.target != self.target || !saved.meter.is_shaped_like(&self.meter) {
+        let read: Result<Saved<'_>, Error> =
+            Saved::read(Image::only(image, Kind::Link)?, entries.len());
+        let saved: &Saved<'_> = read.as_ref().map_err(|error: &Error| *error)?;
+        if saved.target.limit() != self.target.limit() || !saved.meter.is_shaped_like(&self.meter) {
             return Err(image::OTHER_SETTINGS);
         }
         saved.meter.replace(&mut self.meter).ok_or(TOO_LITTLE_MEMORY)?;
-        image::load_flows(saved.flows, entries)?;
+        image::load_flows(saved.flows.clone(), entries)?;
         if downtime == Downtime::Unmeasured {
             self.observe_gap();
         }
@@ -63,6 +65,7 @@ struct Saved<'a> {
 }
 
 impl<'a> Saved<'a> {
+    #[inline(never)]
     fn read(mut state: Reader<'a>, entries: usize) -> Result<Self, Error> {
         let target: Target = Target::link_loss(state.take()?)?;
         let flows: Flows<'a, TokenBucket> = state.take_list()?;

@@ -13,7 +13,7 @@ use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 use core::{ptr, slice};
 
-pub(crate) use object::{Memory, Needs, Object, bytes_for, init};
+pub(crate) use object::{Memory, Needs, Object, Room, bytes_for, init};
 
 use qbound::{Error, ErrorKind};
 

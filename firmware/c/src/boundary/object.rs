@@ -1,6 +1,7 @@
 //! Objects in the caller's memory: a seal, the object, then the lists that it borrows.
 
 use core::ffi::c_void;
+use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 use core::ptr::NonNull;
 use core::slice;
@@ -125,19 +126,27 @@ impl Needs {
     }
 }
 
-/// The part of an object's memory that has not been handed out. It is aligned and zeroed.
-pub(crate) struct Memory {
+/// Aligned memory that has not been handed out.
+pub(crate) struct Room<'m> {
     next: *mut u8,
     left: usize,
+    lent: PhantomData<&'m mut [Word]>,
 }
 
-impl Memory {
+/// The rest of an object's block. It is zeroed, and lasts as long as the object.
+pub(crate) type Memory = Room<'static>;
+
+impl<'m> Room<'m> {
+    pub(crate) const fn new(words: &'m mut [MaybeUninit<Word>]) -> Self {
+        Self { next: words.as_mut_ptr().cast(), left: size_of_val(words), lent: PhantomData }
+    }
+
     /// The items of `source`, each converted. A fault gets the index of its item.
     pub(crate) fn convert<S, T>(
         &mut self,
         source: &[S],
         mut convert: impl FnMut(&S, &mut Self) -> Result<T, Error>,
-    ) -> Result<&'static mut [T], Error> {
+    ) -> Result<&'m mut [T], Error> {
         let first: *mut T = self.take(source.len())?;
         for (index, item) in source.iter().enumerate() {
             let item: T = convert(item, self).map_err(|error: Error| error.at(index))?;
@@ -150,7 +159,7 @@ impl Memory {
 
     /// One large item, made where it will lie.
     #[inline(always)]
-    pub(crate) fn place<T>(&mut self, make: impl FnOnce() -> T) -> Result<&'static mut T, Error> {
+    pub(crate) fn place<T>(&mut self, make: impl FnOnce() -> T) -> Result<&'m mut T, Error> {
         /// Out of line, the room is known to be apart from all else, so no copy goes on the stack.
         #[inline(never)]
         fn fill<T>(room: &mut MaybeUninit<T>, make: impl FnOnce() -> T) -> &mut T {
@@ -165,11 +174,11 @@ impl Memory {
     pub(crate) fn try_place<T>(
         &mut self,
         make: impl FnOnce() -> Result<T, Error>,
-    ) -> Result<&'static mut T, Error> {
+    ) -> Result<&'m mut T, Error> {
         self.place(make)?.as_mut().map_err(|error: &mut Error| *error)
     }
 
-    pub(crate) fn copy<T: Copy>(&mut self, source: &[T]) -> Result<&'static mut [T], Error> {
+    pub(crate) fn copy<T: Copy>(&mut self, source: &[T]) -> Result<&'m mut [T], Error> {
         let first: *mut T = self.take(source.len())?;
         // SAFETY: as for `convert`. Nothing has been borrowed from the room, so `source` is apart.
         unsafe {
@@ -178,23 +187,13 @@ impl Memory {
         }
     }
 
-    pub(crate) fn filled<T: Copy>(
-        &mut self,
-        count: usize,
-        item: T,
-    ) -> Result<&'static mut [T], Error> {
+    pub(crate) fn filled<T: Copy>(&mut self, count: usize, item: T) -> Result<&'m mut [T], Error> {
         let first: *mut T = self.take(count)?;
         // SAFETY: as for `convert`.
         unsafe {
             (0..count).for_each(|index: usize| first.add(index).write(item));
             Ok(slice::from_raw_parts_mut(first, count))
         }
-    }
-
-    pub(crate) fn words(&mut self, count: usize) -> Result<&'static mut [Word], Error> {
-        let first: *mut Word = self.take(count)?;
-        // SAFETY: as for `convert`. The memory is zeroed, and zero is a word.
-        Ok(unsafe { slice::from_raw_parts_mut(first, count) })
     }
 
     #[inline(always)]
@@ -209,6 +208,14 @@ impl Memory {
         let first: *mut u8 = self.next;
         self.next = first.wrapping_add(bytes);
         NonNull::new(first)
+    }
+}
+
+impl Memory {
+    pub(crate) fn words(&mut self, count: usize) -> Result<&'static mut [Word], Error> {
+        let first: *mut Word = self.take(count)?;
+        // SAFETY: as for `convert`. The memory is zeroed, and zero is a word.
+        Ok(unsafe { slice::from_raw_parts_mut(first, count) })
     }
 }
 
@@ -261,7 +268,7 @@ fn make(
         // Zeroing breaks the seal of any object that was here, before its lists are overwritten.
         // SAFETY: these bytes are claimed, and apart from every input.
         unsafe { memory.cast::<u8>().write_bytes(0, needed) };
-        let mut rest: Memory = Memory { next: memory.cast(), left: needed };
+        let mut rest: Memory = Memory { next: memory.cast(), left: needed, lent: PhantomData };
         let seal: *mut Seal = rest.take(1)?;
         // SAFETY: `bytes` checked the config, and `take` gave aligned room for the seal.
         unsafe {
