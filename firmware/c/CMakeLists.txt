@@ -19,8 +19,7 @@ set(archive "${firmware}/target/${QBOUND_TARGET}/small/libqbound.a")
 
 # Cargo knows when the library is stale, and leaves it untouched otherwise.
 add_custom_target(qbound_cargo
-    COMMAND ${CMAKE_COMMAND} -E env MAKEFLAGS=
-        "${firmware}/cross" ${QBOUND_TARGET} build --quiet --profile small -p qbound-c
+    COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/build" ${QBOUND_TARGET}
     BYPRODUCTS "${archive}"
     VERBATIM)
 

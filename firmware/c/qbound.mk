@@ -11,6 +11,6 @@ qbound_default_goal := $(.DEFAULT_GOAL)
 # Cargo knows when the library is stale, and leaves it untouched otherwise.
 .PHONY: qbound-force
 $(QBOUND_LIB): qbound-force
-	MAKEFLAGS= $(QBOUND_DIR)../cross $(QBOUND_TARGET) build --quiet --profile small -p qbound-c
+	$(QBOUND_DIR)build $(QBOUND_TARGET)
 
 .DEFAULT_GOAL := $(qbound_default_goal)

@@ -18,6 +18,11 @@
 //   ended an earlier object in the same memory. Calls on different objects may run at the same
 //   time, also from interrupts. Calls on one object may not.
 //
+// Later versions
+//   No function, number or layout here will change. A config's `spare` field must be zero: later
+//   fields take its place, and zero will mean what it means today. Enumerations may gain values, so
+//   give every switch a default.
+//
 // Long work
 //   A _step function works for about `budget` units and returns QBOUND_RUNNING while there is more
 //   to do. A unit is about 200 instructions on a Cortex-M4F. Even a budget of 0 makes progress.
@@ -41,14 +46,16 @@
 #define QBOUND_MEMORY(name, bytes) uint64_t name alignas(QBOUND_ALIGNMENT)[((bytes) + 7) / 8]
 #elif defined(__STDC_VERSION__) && __STDC_VERSION__ >= 201112L
 #define QBOUND_MEMORY(name, bytes) _Alignas(QBOUND_ALIGNMENT) uint64_t name[((bytes) + 7) / 8]
+#elif defined(__GNUC__)
+#define QBOUND_MEMORY(name, bytes) __attribute__((aligned(QBOUND_ALIGNMENT))) uint64_t name[((bytes) + 7) / 8]
 #else
 #define QBOUND_MEMORY(name, bytes) uint64_t name[((bytes) + 7) / 8]
 #endif
 
 // Enough memory on any target, as constants. Meters have the default grid and panes.
 #define QBOUND_SAMPLER_BYTES 128
-#define QBOUND_METER_BYTES 6528
-#define QBOUND_LINK_BYTES(max_flows) (6656 + 32 * (size_t)(max_flows))
+#define QBOUND_METER_BYTES 6784
+#define QBOUND_LINK_BYTES(max_flows) (6912 + 32 * (size_t)(max_flows))
 #define QBOUND_HISTOGRAM_BYTES(bins) (128 + 16 * (size_t)(bins))
 
 // Precedes every function. Define it first to change that.
@@ -178,33 +185,6 @@ typedef uint32_t qbound_assumption;
 #endif // __STDC_VERSION__ >= 202311L
 #endif // __cplusplus
 
-// What is asked about a queue, a path or a link.
-enum qbound_measure
-#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
-  : uint32_t
-#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
- {
-    // The probability that the buffer is full.
-    QBOUND_FULL = 1,
-    // Traffic lost over traffic offered.
-    QBOUND_LOSS = 2,
-    // The mean content: packets in a queue, the one in service included, or bytes on a link.
-    QBOUND_LENGTH = 3,
-    // Accepted traffic: packets a second in a queue, or bytes a slot on a link.
-    QBOUND_THROUGHPUT = 4,
-    // The mean stay of accepted traffic: seconds in a queue, or slots on a link.
-    QBOUND_DELAY = 5,
-    // The sum of the mean delays along a path. The index beside it names a path, not a queue.
-    QBOUND_PATH_DELAY = 6,
-};
-#ifndef __cplusplus
-#if __STDC_VERSION__ >= 202311L
-typedef enum qbound_measure qbound_measure;
-#else
-typedef uint32_t qbound_measure;
-#endif // __STDC_VERSION__ >= 202311L
-#endif // __cplusplus
-
 // Why a flow was admitted or refused.
 enum qbound_reason
 #if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
@@ -229,6 +209,33 @@ enum qbound_reason
 typedef enum qbound_reason qbound_reason;
 #else
 typedef uint32_t qbound_reason;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+// What is asked about a queue, a path or a link.
+enum qbound_measure
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : uint32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+    // The probability that the buffer is full.
+    QBOUND_FULL = 1,
+    // Traffic lost over traffic offered.
+    QBOUND_LOSS = 2,
+    // The mean content: packets in a queue, the one in service included, or bytes on a link.
+    QBOUND_LENGTH = 3,
+    // Accepted traffic: packets a second in a queue, or bytes a slot on a link.
+    QBOUND_THROUGHPUT = 4,
+    // The mean stay of accepted traffic: seconds in a queue, or slots on a link.
+    QBOUND_DELAY = 5,
+    // The sum of the mean delays along a path. The index beside it names a path, not a queue.
+    QBOUND_PATH_DELAY = 6,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum qbound_measure qbound_measure;
+#else
+typedef uint32_t qbound_measure;
 #endif // __STDC_VERSION__ >= 202311L
 #endif // __cplusplus
 
@@ -398,7 +405,8 @@ typedef struct {
     qbound_spare spare;
 } qbound_model;
 
-// When a job may stop. Zero leaves a condition out; with both out, the job goes as far as it can.
+// When a job may stop. Zero leaves a condition out; with both out, the job goes as far as it can,
+// which also settles a limit of exactly zero if anything can.
 typedef struct {
     // The verdict against this limit must be QBOUND_MET or QBOUND_VIOLATED.
     double limit;
@@ -670,6 +678,10 @@ const char *qbound_status_text(qbound_status status);
 QBOUND_API
 qbound_verdict qbound_judge(qbound_bound bound,
                             double limit);
+
+// A phrase for a log, such as "the window has a gap". Never null.
+QBOUND_API
+const char *qbound_reason_text(qbound_reason reason);
 
 // Bounds a measure of a queue that stands alone (M/M/1/B), at any load, in O(log buffer).
 QBOUND_API
@@ -1170,6 +1182,10 @@ qbound_status qbound_sampler_sample(qbound_sampler *sampler,
 QBOUND_API
 qbound_status qbound_sampler_restart(qbound_sampler *sampler,
                                      qbound_error *error);
+
+// A word for a log, such as "late". Never null.
+QBOUND_API
+const char *qbound_gap_text(qbound_gap gap);
 
 #ifdef __cplusplus
 }  // extern "C"

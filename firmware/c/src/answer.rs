@@ -1,5 +1,6 @@
 //! Bounds, verdicts and decisions, and the goals that jobs pursue.
 
+use core::ffi::c_char;
 use core::mem::MaybeUninit;
 
 use qbound::admission::{Decision, Finding, Reason, Target};
@@ -7,8 +8,8 @@ use qbound::queue::Measure;
 use qbound::{Assumption, Bound, Error, ErrorKind, Goal, Verdict};
 
 use self::{qbound_assumption::*, qbound_measure::*, qbound_reason::*, qbound_verdict::*};
-use crate::boundary::{Choice, Output};
-use crate::status::Reply;
+use crate::boundary::{self, Choice, Output};
+use crate::status::{Reply, phrase};
 
 /// What must be true of the traffic for a bound to hold.
 #[derive(Clone, Copy)]
@@ -126,7 +127,8 @@ impl qbound_measure {
     }
 }
 
-/// When a job may stop. Zero leaves a condition out; with both out, the job goes as far as it can.
+/// When a job may stop. Zero leaves a condition out; with both out, the job goes as far as it can,
+/// which also settles a limit of exactly zero if anything can.
 #[repr(C)]
 pub struct qbound_goal {
     /// The verdict against this limit must be QBOUND_MET or QBOUND_VIOLATED.
@@ -221,4 +223,18 @@ pub extern "C" fn qbound_judge(bound: qbound_bound, limit: f64) -> qbound_verdic
         Ok(_) if bound.lo > limit => QBOUND_VIOLATED,
         _ => QBOUND_UNDECIDED,
     }
+}
+
+/// A phrase for a log, such as "the window has a gap". Never null.
+#[unsafe(no_mangle)]
+pub extern "C" fn qbound_reason_text(reason: MaybeUninit<qbound_reason>) -> *const c_char {
+    const PHRASES: &str = "\
+        a target cannot be proven\0\
+        every target is met\0\
+        a target would be violated\0\
+        the window is not yet whole\0\
+        the window has a gap\0\
+        the slots are not independent\0\
+        unknown\0";
+    phrase(PHRASES, boundary::number(reason))
 }

@@ -1,7 +1,8 @@
 //! From readings of a byte counter to slots and gaps.
 
 use core::convert::Infallible;
-use core::ffi::c_void;
+use core::ffi::{c_char, c_void};
+use core::mem::MaybeUninit;
 
 use qbound::hal::{Counter, Format, Gap, Reading, Sampler, Schedule};
 use qbound::{Error, ErrorKind};
@@ -9,7 +10,7 @@ use qbound::{Error, ErrorKind};
 use self::qbound_gap::*;
 use crate::boundary::{self, Call, Memory, Needs, Object, Output, run};
 use crate::status::qbound_status::QBOUND_OK;
-use crate::status::{Name, qbound_error, qbound_spare, qbound_status};
+use crate::status::{Name, phrase, qbound_error, qbound_spare, qbound_status};
 
 /// A flag of qbound_sampler_config: each read resets the counter. Without it, the counter wraps.
 pub const QBOUND_CLEAR_ON_READ: u32 = 2;
@@ -196,4 +197,11 @@ pub extern "C" fn qbound_sampler_restart(
         call.object_mut(sampler)?.0.restart();
         Ok(QBOUND_OK)
     })
+}
+
+/// A word for a log, such as "late". Never null.
+#[unsafe(no_mangle)]
+pub extern "C" fn qbound_gap_text(gap: MaybeUninit<qbound_gap>) -> *const c_char {
+    const PHRASES: &str = "starting\0none\0invalid\0overflow\0early\0late\0implausible\0unknown\0";
+    phrase(PHRASES, boundary::number(gap))
 }

@@ -2,7 +2,7 @@
 
 use core::ffi::c_char;
 use core::mem::MaybeUninit;
-use core::slice::Iter;
+use core::slice::SplitInclusive;
 
 use qbound::{Error, ErrorKind};
 
@@ -192,14 +192,14 @@ pub extern "C" fn qbound_status_text(status: MaybeUninit<qbound_status>) -> *con
         is busy\0\
         makes the queue unstable\0\
         has an unknown status\0";
-    const KNOWN: u32 = (QBOUND_EXHAUSTED as i32 - QBOUND_UNSTABLE as i32) as u32 + 1;
-    let mut to_skip: u32 =
-        (QBOUND_EXHAUSTED as u32).wrapping_sub(boundary::number(status)).min(KNOWN);
-    let mut text: Iter<'_, u8> = PHRASES.as_bytes().iter();
-    while to_skip > 0
-        && let Some(letter) = text.next()
-    {
-        to_skip -= u32::from(*letter == 0);
-    }
-    text.as_slice().as_ptr().cast()
+    phrase(PHRASES, (QBOUND_EXHAUSTED as u32).wrapping_sub(boundary::number(status)))
+}
+
+/// One of `phrases`, each of which ends in a NUL. The last stands for every number past it.
+#[inline(never)]
+pub(crate) fn phrase(phrases: &'static str, number: u32) -> *const c_char {
+    let texts: SplitInclusive<'_, u8, _> =
+        phrases.as_bytes().split_inclusive(|letter: &u8| *letter == 0);
+    let text: Option<&[u8]> = texts.take((number as usize).saturating_add(1)).last();
+    text.map_or(c"".as_ptr(), |text: &[u8]| text.as_ptr().cast())
 }

@@ -60,17 +60,12 @@ bool holds(qbound_bound bound, double truth, double precision) {
 #define PAINTED_WORDS 2048
 
 static volatile uint32_t *stack_top;
-static int deepest;
 
-// The calls that miss the budget. Theirs only stop them from growing unnoticed.
+// The deepest stack of each function so far. A name ends at its bracket.
 static struct {
     const char *call;
-    int budget, deepest;
-} outliers[] = {
-    {"qbound_mux_init(", 5632, 0},   {"qbound_network_sizing_init(", 4608, 0},
-    {"qbound_mux_step(", 2816, 0},   {"qbound_network_sizing_step(", 2560, 0},
-    {"qbound_queue_size(", 2304, 0},
-};
+    int bytes;
+} deepest[128];
 
 // Naked, so that the stack pointer is that of the caller, which makes the measured call next.
 __attribute__((naked)) void paint_stack(void) {
@@ -86,27 +81,21 @@ __attribute__((used)) static void paint_below(volatile uint32_t *top) {
 qbound_status measured(qbound_status status, const char *call) {
     int words = PAINTED_WORDS;
     while (words > 0 && stack_top[-words] == PAINT) words--;
-    int budget = STACK_BUDGET, *record = &deepest;
-    for (size_t i = 0; i < COUNT(outliers); i++) {
-        if (strncmp(call, outliers[i].call, strlen(outliers[i].call)) != 0) continue;
-        budget = outliers[i].budget;
-        record = &outliers[i].deepest;
-    }
-    if (4 * words > *record) {
-        *record = 4 * words;
-        if (*record > budget) {
-            printf("%s takes %d bytes of stack; its budget is %d\n", call, *record, budget);
-            failed++;
-        }
-    }
+    const size_t name = strcspn(call, "(") + 1;
+    size_t i = 0;
+    while (i + 1 < COUNT(deepest) && deepest[i].call && strncmp(call, deepest[i].call, name)) i++;
+    deepest[i].call = call;
+    if (4 * words > deepest[i].bytes) deepest[i].bytes = 4 * words;
     return status;
 }
 
 static void report_stack(void) {
-    for (size_t i = 0; i < COUNT(outliers); i++) {
-        printf("stack: %4d bytes in %s)\n", outliers[i].deepest, outliers[i].call);
+    for (size_t i = 0; i < COUNT(deepest) && deepest[i].call; i++) {
+        const int name = (int)strcspn(deepest[i].call, "(");
+        const bool fits = deepest[i].bytes <= STACK_BUDGET;
+        printf("stack %4d %.*s%s\n", deepest[i].bytes, name, deepest[i].call, fits ? "" : " is over budget");
+        failed += !fits;
     }
-    printf("stack: %4d bytes at most in every other call\n", deepest);
 }
 #else
 void paint_stack(void) {}

@@ -18,6 +18,9 @@ static bool is_untouched_from(size_t offset) {
         qbound_##kind *handle = NULL;                                                              \
         size_t size = 0;                                                                           \
         memset(memory, FILL, ROOM);                                                                \
+        __typeof__(*(config)) *const newer = memcpy(blocks[1], config, sizeof *(config));          \
+        ((unsigned char *)blocks[1])[sizeof *newer - 1] = 1;                                       \
+        FAILS(qbound_##kind##_bytes(newer, &size, &error), QBOUND_OUT_OF_RANGE, "spare");          \
         FAILS(qbound_##kind##_bytes(NULL, &size, &error), QBOUND_NULL, "config");                  \
         FAILS(qbound_##kind##_bytes(config, NULL, &error), QBOUND_NULL, "bytes");                  \
         OK(qbound_##kind##_bytes(config, &size, NULL));                                            \

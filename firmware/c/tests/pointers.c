@@ -124,7 +124,26 @@ static void null_without_an_object(void) {
     FAILS(qbound_any_order_size(&walk, 0, NULL, &outcome, &error), QBOUND_NULL, "dial");
 }
 
+static void texts(void) {
+    CHECK(qbound_version() == QBOUND_VERSION);
+    CHECK(strcmp(qbound_status_text(QBOUND_EXHAUSTED), "can get no tighter") == 0);
+    CHECK(strcmp(qbound_status_text(QBOUND_NEGATIVE), "must not be negative") == 0);
+    CHECK(strcmp(qbound_status_text(QBOUND_UNSTABLE), "makes the queue unstable") == 0);
+    CHECK(strcmp(qbound_status_text(3), "has an unknown status") == 0);
+    CHECK(strcmp(qbound_status_text(INT32_MIN), "has an unknown status") == 0);
+    CHECK(strcmp(qbound_reason_text(QBOUND_REASON_GAP), "the window has a gap") == 0);
+    CHECK(strcmp(qbound_reason_text(QBOUND_REASON_DEPENDENT + 1), "unknown") == 0);
+    CHECK(strcmp(qbound_gap_text(QBOUND_GAP_IMPLAUSIBLE), "implausible") == 0);
+    CHECK(strcmp(qbound_gap_text(UINT32_MAX), "unknown") == 0);
+
+    qbound_link_config lossy = config;
+    lossy.max_loss = 2;
+    CHECK(qbound_link_init(&(qbound_link *){NULL}, blocks[0], sizeof blocks[0], &lossy, &error) < 0);
+    CHECK(strcmp(error.parameter, "max_loss") == 0 && strcmp(error.rule, "it must be at most 1") == 0);
+}
+
 void test_pointers(void) {
+    texts();
     bad_handles();
     bad_pointers_change_nothing();
     null_without_an_object();

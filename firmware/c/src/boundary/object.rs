@@ -12,7 +12,7 @@ use super::{Access, Call, Output, Shape, run};
 use crate::status::qbound_status::QBOUND_BAD_HANDLE;
 use crate::status::{Name, QBOUND_ALIGNMENT, qbound_error, qbound_status};
 
-const TOO_SHORT: Error = Error::new(ErrorKind::TooShort, &"memory");
+const TOO_SHORT: Error = Error::new(ErrorKind::TooShort, &"memory: ask _bytes for its size");
 
 /// What a handle stands for.
 pub(crate) trait Object: Sized + 'static {
