@@ -75,6 +75,7 @@ impl<'a> Distribution<'a> {
 
     /// Traffic that lies between two tables in the strong order, and whose mean lies in `mean`.
     /// Use [`Table::SILENT`] and `None` for sides that are not known.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) const fn between(
         lower: Table<'a>,
         upper: Option<Table<'a>>,

@@ -180,7 +180,12 @@ impl<S: AsRef<[Bin]>> HistogramIn<S> {
         if self.total.slots == 0 {
             return Err(Error::new(ErrorKind::Empty, &"histogram"));
         }
-        Ok(Distribution::exactly(Table::binned(self.bins(), self.shift, self.peak, self.total)))
+        Ok(Distribution::exactly(self.table()))
+    }
+
+    /// The slots recorded so far, of which there must be one.
+    pub(crate) fn table(&self) -> Table<'_> {
+        Table::binned(self.bins(), self.shift, self.peak, self.total)
     }
 }
 
@@ -219,6 +224,12 @@ impl<S: AsMut<[Bin]>> HistogramIn<S> {
         bins.get_mut(index).ok_or(NO_BINS)?.absorb(slot);
         self.total = total;
         Ok(())
+    }
+
+    /// As [`clear`](Self::clear), and lets the bins grow to any width.
+    pub(crate) fn renew(&mut self) {
+        self.clear();
+        self.most_shift = MOST_SHIFT;
     }
 
     /// Forgets every slot, and makes the bins one byte wide again.

@@ -87,11 +87,12 @@ impl qbound_load {
 
     /// What [`copy`](Self::copy) takes.
     pub(crate) fn needs(&self, call: &Call) -> Result<Needs, Error> {
+        let needs: Needs = Needs::NOTHING.and_result::<Distribution<'_>>();
         Ok(match self.source(call)? {
             Source::Histogram(live) => {
-                Needs::NOTHING.and::<Bin>(live.bins().len()).and::<qbound_histogram>(1)
+                needs.and::<Bin>(live.bins().len()).and::<qbound_histogram>(1)
             }
-            Source::Lists { values, .. } => Needs::NOTHING.and::<[f64; 2]>(values.len()),
+            Source::Lists { values, .. } => needs.and::<[f64; 2]>(values.len()),
         })
     }
 
@@ -100,8 +101,8 @@ impl qbound_load {
         &self,
         call: &Call,
         memory: &mut Memory,
-    ) -> Result<Distribution<'static>, Error> {
-        match self.source(call)? {
+    ) -> Result<&'static Distribution<'static>, Error> {
+        let copy: Source<'_> = match self.source(call)? {
             Source::Histogram(live) => {
                 let bins: &mut [Bin] = memory.copy(live.bins())?;
                 Source::Histogram(memory.place(|| live.with_copied_bins(bins))?)
@@ -109,8 +110,8 @@ impl qbound_load {
             Source::Lists { values, weights } => {
                 Source::Lists { values: memory.copy(values)?, weights: memory.copy(weights)? }
             }
-        }
-        .distribution()
+        };
+        Ok(memory.try_place(|| copy.distribution())?)
     }
 
     fn source<'c>(&self, call: &'c Call) -> Result<Source<'c>, Error> {

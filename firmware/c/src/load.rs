@@ -89,8 +89,7 @@ impl Object for qbound_independent {
         let measure: Measure = qbound_measure::single(config.measure)?;
         let goal: Goal = config.goal.checked()?;
         let link: Link = config.load.link()?;
-        let copied: Result<Distribution<'_>, Error> = config.load.copy(call, memory);
-        let traffic: &Distribution<'_> = in_place(&copied)?;
+        let traffic: &Distribution<'_> = config.load.copy(call, memory)?;
         let workspace: &mut [Word] = memory.words(workspace_words(config.workspace))?;
         memory.place(|| Independent::new(link, traffic, measure, goal, workspace)).map(Self)
     }
@@ -198,8 +197,7 @@ impl Object for qbound_independent_sizing {
     fn build(config: &Self::Config, call: &Call, memory: &mut Memory) -> Result<Self, Error> {
         let dial: Dial = config.dial.checked()?;
         let link: Link = config.load.link()?;
-        let copied: Result<Distribution<'_>, Error> = config.load.copy(call, memory);
-        let traffic: &Distribution<'_> = in_place(&copied)?;
+        let traffic: &Distribution<'_> = config.load.copy(call, memory)?;
         let workspace: &mut [Word] = memory.words(workspace_words(config.workspace))?;
         memory
             .try_place(|| LinkSizing::new(link, traffic, config.max_loss, dial, workspace))

@@ -71,7 +71,7 @@ impl Object for qbound_mux {
             return Err(Error::new(ErrorKind::OutOfRange, &"flags"));
         }
         let link: Link = Link::new(config.service, config.buffer)?;
-        let census: &mut Census = memory.place(|| Census::new(config.window))?;
+        let census: &mut Census = memory.census(config.window)?;
         let flows: &mut [FlowEntry<HistogramFlow>] =
             memory.filled(config.max_flows, FlowEntry::EMPTY)?;
         let workspace: &mut [Word] = memory.words(workspace_words(config.workspace))?;

@@ -50,9 +50,10 @@ impl Census {
     }
 
     /// Becomes a new census in place: one is too large to build on a small stack.
-    #[cfg(feature = "wire")]
-    pub(crate) fn reset(&mut self, window: u32) {
-        self.histograms.iter_mut().for_each(Histogram::clear);
+    #[doc(hidden)]
+    #[inline(never)]
+    pub fn reset(&mut self, window: u32) {
+        self.histograms.iter_mut().for_each(Histogram::renew);
         (self.window, self.first_is_filling, self.generation) = (window, true, 0);
         self.missing = (window > 0).then_some(Reason::WarmingUp);
         self.independence = IndependenceTest::new();

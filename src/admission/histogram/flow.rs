@@ -2,7 +2,7 @@
 
 use crate::error::{Error, ErrorKind};
 use crate::interval::Interval;
-use crate::traffic::{Distribution, Table};
+use crate::traffic::Table;
 
 /// A flow whose bytes in each slot are drawn independently from a histogram of up to 16 values.
 ///
@@ -26,7 +26,7 @@ impl HistogramFlow {
     /// Slots of `values[i]` bytes, with a probability in proportion to `weights[i]`.
     ///
     /// # Errors
-    /// As for [`Distribution::from_weights`], or there are more than 16 values.
+    /// As for [`Distribution::from_weights`](crate::traffic::Distribution::from_weights), or there are more than 16 values.
     pub fn new(values: &[f64], weights: &[f64]) -> Result<Self, Error> {
         if values.len() > Self::MAX_VALUES {
             return Err(Error::new(ErrorKind::TooLarge, &"values: the limit is 16"));
@@ -51,16 +51,7 @@ impl HistogramFlow {
         self.weights.get(..self.len).unwrap_or(&self.weights)
     }
 
-    pub(super) fn distribution(&self) -> Distribution<'_> {
-        Distribution::exactly(self.table())
-    }
-
-    /// Anything from nothing up to this flow.
-    pub(super) fn any_part(&self) -> Distribution<'_> {
-        Distribution::between(Table::SILENT, Some(self.table()), Interval::NON_NEGATIVE)
-    }
-
-    fn table(&self) -> Table<'_> {
+    pub(super) fn table(&self) -> Table<'_> {
         Table::trusted(self.values(), self.weights(), self.total, self.mean, 0)
     }
 }

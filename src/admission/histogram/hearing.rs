@@ -12,8 +12,8 @@ use crate::error::Error;
 use crate::interval::Interval;
 use crate::interval::round::add_up;
 use crate::link::{Link, Solver};
-use crate::traffic::{Adder, Distribution, Histogram};
-use crate::work::{Budget, Word};
+use crate::traffic::{self, Adder, Distribution, Histogram};
+use crate::work::{Budget, Status, Word};
 
 /// What a [`Hearing`] works on. Every call must get the same one.
 #[derive(Debug)]
@@ -30,32 +30,18 @@ pub(crate) struct Hearing {
     pub(crate) target: Target,
     pub(crate) insists: bool,
     pending: Option<Admitted<HistogramFlow>>,
-    adder: Adder,
+    adder: Option<Adder>,
     solver: Option<Solver>,
 }
 
 impl Hearing {
     /// Stands in until settings arrive.
     #[cfg(feature = "wire")]
-    pub(crate) const UNUSED: Self = Self {
-        link: Link::UNUSED,
-        target: Target::UNUSED,
-        insists: false,
-        pending: None,
-        adder: adder_for(Link::UNUSED),
-        solver: None,
-    };
+    pub(crate) const UNUSED: Self = Self::new(Link::UNUSED, Target::UNUSED);
 
-    pub(crate) fn new(link: Link, max_loss: f64) -> Result<Self, Error> {
-        let target: Target = Target::link_loss(max_loss)?;
-        Ok(Self {
-            link,
-            target,
-            insists: false,
-            pending: None,
-            adder: adder_for(link),
-            solver: None,
-        })
+    #[inline(never)]
+    pub(crate) const fn new(link: Link, target: Target) -> Self {
+        Self { link, target, insists: false, pending: None, adder: None, solver: None }
     }
 
     pub(crate) fn observe(&mut self, records: &mut Records<'_>, bytes: u64) -> Result<(), Error> {
@@ -153,11 +139,17 @@ impl Hearing {
             (records.census, &records.table);
         let pending: Option<&Admitted<HistogramFlow>> = self.pending.as_ref();
         let sources: &dyn Fn(usize) -> _ = &|index: usize| source(census, table, pending, index);
-        if self.adder.step(sources, sums, budget).is_running() {
-            return None;
-        }
+        let is_running: bool =
+            adder_for(self.link, &mut self.adder).step(sources, sums, budget).is_running()
+                || self.solve(sums, grids, budget).is_running();
+        (!is_running).then_some(())
+    }
+
+    /// Out of line, so that the sum is not on the stack while it is being made.
+    #[inline(never)]
+    fn solve(&mut self, sums: &[Word], grids: &mut [Word], budget: &mut Budget) -> Status {
         let solver: &mut Solver = self.target.loss_solver(self.link, &mut self.solver);
-        (!solver.step(&self.adder.distribution(sums), grids, budget).is_running()).then_some(())
+        solver.step(&adder_for(self.link, &mut self.adder).distribution(sums), grids, budget)
     }
 
     /// Closes the open request: by the bound, unless there is a reason to refuse it.
@@ -178,9 +170,8 @@ impl Hearing {
         Some(decision)
     }
 
-    #[inline(never)]
     fn restart(&mut self) {
-        self.adder = adder_for(self.link);
+        self.adder = None;
         self.solver = None;
     }
 
@@ -194,9 +185,11 @@ impl Hearing {
     }
 }
 
-/// Above service plus buffer a slot's loss is linear, so the sum needs no grid there.
-const fn adder_for(link: Link) -> Adder {
-    Adder::new(add_up(link.service(), link.buffer()), true)
+/// The adder in `room`, started if there is none. Out of line, as [`Target::loss_solver`] is.
+#[inline(never)]
+fn adder_for(link: Link, room: &mut Option<Adder>) -> &mut Adder {
+    // Above service plus buffer a slot's loss is linear, so the sum needs no grid there.
+    room.get_or_insert_with(|| Adder::new(add_up(link.service(), link.buffer()), true))
 }
 
 /// The parts of the traffic: the last whole window, and each flow that it did not see throughout.
@@ -210,14 +203,24 @@ fn source<'a>(
     index: usize,
 ) -> Option<Distribution<'a>> {
     let observed: Option<&Histogram<BINS>> = census.histogram();
-    let Some(index) = index.checked_sub(observed.is_some().into()) else {
-        return observed?.distribution().ok();
-    };
-    let unseen: &Admitted<HistogramFlow> = table
-        .iter()
-        .filter(|entry: &&Admitted<HistogramFlow>| !census.has_seen(entry.slot))
-        .chain(pending)
-        .nth(index)?;
-    let is_partly_seen: bool = unseen.slot < census.generation;
-    Some(if is_partly_seen { unseen.flow.any_part() } else { unseen.flow.distribution() })
+    let (flow, is_partly_seen): (traffic::Table<'a>, bool) =
+        match index.checked_sub(observed.is_some().into()) {
+            None => (observed?.table(), false),
+            Some(index) => {
+                let unseen: &Admitted<HistogramFlow> = table
+                    .iter()
+                    .filter(|entry: &&Admitted<HistogramFlow>| !census.has_seen(entry.slot))
+                    .chain(pending)
+                    .nth(index)?;
+                (unseen.flow.table(), unseen.slot < census.generation)
+            }
+        };
+    if is_partly_seen {
+        return Some(Distribution::between(
+            traffic::Table::SILENT,
+            Some(flow),
+            Interval::NON_NEGATIVE,
+        ));
+    }
+    Some(Distribution::exactly(flow))
 }

@@ -11,6 +11,7 @@ pub(crate) use hearing::{Hearing, Records};
 use super::decision::Decision;
 use super::inquiry::BUSY;
 use super::table::{FlowEntry, Table};
+use super::target::Target;
 use crate::error::Error;
 use crate::link::Link;
 use crate::work::{Budget, Word};
@@ -63,8 +64,11 @@ impl<'a> HistogramController<'a> {
         flows: &'a mut [FlowEntry<HistogramFlow>],
         workspace: &'a mut [Word],
     ) -> Result<Self, Error> {
-        let hearing: Hearing = Hearing::new(link, max_loss)?;
-        Ok(Self { records: Records { census, table: Table::new(flows), workspace }, hearing })
+        let target: Target = Target::link_loss(max_loss)?;
+        Ok(Self {
+            records: Records { census, table: Table::new(flows), workspace },
+            hearing: Hearing::new(link, target),
+        })
     }
 
     /// Whether to go on admitting after the slots were shown not to be independent. The true loss

@@ -102,10 +102,30 @@ impl<'a> NetworkSizing<'a> {
         for (copy, original) in trial.iter_mut().zip(network.queues()) {
             *copy = *original;
         }
+        Ok(Self::start(network, (queue, sized), targets, &dial, trial, workspace))
+    }
+
+    /// Out of line, so that the job is made where it will lie.
+    #[inline(never)]
+    fn start(
+        network: Network<'a>,
+        (queue, sized): (usize, &Queue),
+        targets: &'a [Target],
+        dial: &Dial,
+        trial: &'a mut [Queue],
+        workspace: &'a mut [Word],
+    ) -> Self {
         let routes: &[Route] = network.routes();
         let subject: Subject = Subject::new(sized, queue, routes, dial.quantity);
-        let search: Search = subject.search(network, targets, &dial);
-        Ok(Self { trial, routes, targets, workspace, subject, search, review: Review::new() })
+        Self {
+            trial,
+            routes,
+            targets,
+            workspace,
+            search: subject.search(network, targets, dial),
+            subject,
+            review: Review::new(),
+        }
     }
 
     /// Works for about `budget`. `None` until the search has ended.

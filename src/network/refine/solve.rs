@@ -111,6 +111,7 @@ impl Solve {
 
     /// Returns whether the solver has ended. `None` means that it refused the chain, whose rates
     /// have left the range of `f64`.
+    #[inline(never)]
     pub(super) fn step(
         &mut self,
         task: &Task<'_>,

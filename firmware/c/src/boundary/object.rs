@@ -6,6 +6,7 @@ use core::mem::MaybeUninit;
 use core::ptr::NonNull;
 use core::slice;
 
+use qbound::admission::Census;
 use qbound::{Error, ErrorKind, Word};
 
 use super::{Access, Call, Output, Shape, run};
@@ -157,13 +158,17 @@ impl<'m> Room<'m> {
         Ok(unsafe { slice::from_raw_parts_mut(first, source.len()) })
     }
 
-    /// One large item, made where it will lie.
+    /// One large item. Moving it here takes one copy on the stack, and the two frames of its own
+    /// keep the compiler from making more.
     #[inline(always)]
     pub(crate) fn place<T>(&mut self, make: impl FnOnce() -> T) -> Result<&'m mut T, Error> {
-        /// Out of line, the room is known to be apart from all else, so no copy goes on the stack.
         #[inline(never)]
         fn fill<T>(room: &mut MaybeUninit<T>, make: impl FnOnce() -> T) -> &mut T {
-            room.write(make())
+            room.write(made(make))
+        }
+        #[inline(never)]
+        fn made<T>(make: impl FnOnce() -> T) -> T {
+            make()
         }
         // SAFETY: as for `convert`, with one item.
         Ok(fill(unsafe { &mut *self.take(1)? }, make))
@@ -212,6 +217,16 @@ impl<'m> Room<'m> {
 }
 
 impl Memory {
+    /// A census is too large for even one copy on the stack.
+    pub(crate) fn census(&mut self, window: u32) -> Result<&'static mut Census, Error> {
+        // SAFETY: the compiler refuses this constant unless zeros are a census.
+        const _: Census = unsafe { core::mem::zeroed() };
+        // SAFETY: as for `convert`, with one item. The memory is zeroed.
+        let census: &mut Census = unsafe { &mut *self.take(1)? };
+        census.reset(window);
+        Ok(census)
+    }
+
     pub(crate) fn words(&mut self, count: usize) -> Result<&'static mut [Word], Error> {
         let first: *mut Word = self.take(count)?;
         // SAFETY: as for `convert`. The memory is zeroed, and zero is a word.
