@@ -205,27 +205,19 @@ enum Allowed {
     Probability,
 }
 
-#[inline(always)]
-const fn accept(value: f64, parameter: Cause, allowed: Allowed) -> Result<f64, Error> {
-    match objection(value.to_bits(), parameter, allowed) {
-        None => Ok(value.abs()),
-        Some(error) => Err(error),
-    }
-}
-
 /// Comparing bits spares the chip its library calls.
 #[cfg_attr(target_os = "none", inline(never))]
 #[cfg_attr(not(target_os = "none"), inline)]
-const fn objection(bits: u64, cause: Cause, allowed: Allowed) -> Option<Error> {
-    let size: u64 = bits & u64::MAX >> 1;
+const fn accept(value: f64, cause: Cause, allowed: Allowed) -> Result<f64, Error> {
+    let size: u64 = value.to_bits() & u64::MAX >> 1;
     let code: usize = match allowed {
         _ if size >= f64::INFINITY.to_bits() => ErrorKind::NotFinite as usize,
-        _ if size != 0 && size != bits => ErrorKind::Negative as usize,
+        _ if size != 0 && size != value.to_bits() => ErrorKind::Negative as usize,
         Allowed::Positive if size == 0 => ErrorKind::Zero as usize,
         Allowed::Probability if size > 1.0_f64.to_bits() => Error::ABOVE_ONE,
-        _ => return None,
+        _ => return Ok(f64::from_bits(size)),
     };
-    Some(Error { cause, code })
+    Err(Error { cause, code })
 }
 
 /// Accepts a transition of a chain with `states` states, and tells whether it moves the chain.

@@ -69,7 +69,7 @@ impl Survey {
             if self.state >= self.band.states {
                 if let Some(mean) = reward.and_then(|index: usize| means.get_mut(index)) {
                     let range: Interval = Interval::between(self.least, self.most);
-                    *mean = mean.intersect(range * around_one(rewards.error()));
+                    mean.narrow(range * around_one(rewards.error()));
                     self.signed |= self.least < 0.0;
                 }
                 (self.least, self.most) = (f64::INFINITY, f64::NEG_INFINITY);

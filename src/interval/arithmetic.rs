@@ -23,6 +23,7 @@ impl Add for Interval {
 }
 
 impl AddAssign for Interval {
+    #[cfg_attr(target_os = "none", inline(never))]
     fn add_assign(&mut self, other: Self) {
         *self = *self + other;
     }
@@ -30,7 +31,11 @@ impl AddAssign for Interval {
 
 impl Sum for Interval {
     fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
-        terms.fold(Self::ZERO, Add::add)
+        let mut sum: Self = Self::ZERO;
+        for term in terms {
+            sum += term;
+        }
+        sum
     }
 }
 

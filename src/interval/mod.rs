@@ -133,6 +133,12 @@ impl Interval {
         if lo <= hi { Self { lo, hi } } else { self.hull(other) }
     }
 
+    /// Takes in another proof about the same value.
+    #[cfg_attr(target_os = "none", inline(never))]
+    pub(crate) const fn narrow(&mut self, other: Self) {
+        *self = self.intersect(other);
+    }
+
     /// Holds `min(x, y)` for all `x` in `self` and `y` in `other`.
     #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) const fn min(self, other: Self) -> Self {

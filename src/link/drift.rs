@@ -246,7 +246,7 @@ impl Drift {
         let mut spilled: Interval = side.half(second / twice + pull);
         if let Some(rate) = self.rate {
             let odds: Interval = growth(Interval::point(rate) * (buffer + overshoot));
-            spilled = spilled.intersect(side.half(-first / odds));
+            spilled.narrow(side.half(-first / odds));
         }
         // What the mirrored walk spills is unused service, and the mean of `X` is lost on top.
         let lost: Interval = if self.mirrored { spilled - first } else { spilled };

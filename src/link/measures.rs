@@ -95,7 +95,7 @@ impl Measures {
             ..Finding::NOTHING
         };
         (self.offered, self.drain) = (offered, Interval::point(link.service()) - offered);
-        self.throughput = self.throughput.intersect(Side::Lower.claim(survey.sent_at_once));
+        self.throughput.narrow(Side::Lower.claim(survey.sent_at_once));
         if stays_empty {
             (finding.lost, finding.length) = (Interval::ZERO, Interval::ZERO);
             finding.full = Interval::point(self.full.lo());
@@ -104,33 +104,33 @@ impl Measures {
             self.throughput = Interval::point(link.service());
             // All that is above the service is lost. That sum cancels nothing, as the mean may.
             let above: Interval = Side::Lower.claim(add_down(survey.queued_at_once, survey.excess));
-            finding.lost = finding.lost.intersect(offered - self.throughput).intersect(above);
+            finding.lost.narrow(above);
+            finding.lost.narrow(offered - self.throughput);
             if link.service() == 0.0 {
                 self.loss = Interval::ONE;
             }
         }
-        self.narrow(link, survey, finding);
+        self.narrow(link, survey, &finding);
         stays_empty || stays_full || link.buffer() == 0.0
     }
 
-    pub(super) fn narrow(&mut self, link: Link, survey: &Survey, finding: Finding) {
-        let narrow = |known: &mut Interval, found: Interval| *known = known.intersect(found);
-        narrow(&mut self.lost, finding.lost);
-        narrow(&mut self.full, finding.full);
-        narrow(&mut self.length, finding.length);
-        narrow(&mut self.unlimited, finding.unlimited);
+    pub(super) fn narrow(&mut self, link: Link, survey: &Survey, finding: &Finding) {
+        self.lost.narrow(finding.lost);
+        self.full.narrow(finding.full);
+        self.length.narrow(finding.length);
+        self.unlimited.narrow(finding.unlimited);
         if self.drain.lo() > 0.0 {
             let overshoot: f64 = add_up(mul_up(0.5, survey.rise), survey.fall);
             let height: Interval =
                 Interval::between(link.buffer(), add_up(link.buffer(), overshoot));
             let length: Interval = self.unlimited - self.lost / self.drain * height;
             let uncut: bool = survey.fall <= link.buffer();
-            narrow(&mut self.length, if uncut { length } else { Side::Upper.claim(length.hi()) });
+            self.length.narrow(if uncut { length } else { Side::Upper.claim(length.hi()) });
         }
         // Bytes are lost only in a slot that ends full, and no more than it brings.
-        narrow(&mut self.full, Side::Lower.claim(div_down(self.lost.lo(), survey.rise)));
-        narrow(&mut self.loss, loss(self.lost, self.offered));
-        narrow(&mut self.throughput, self.offered - self.lost);
+        self.full.narrow(Side::Lower.claim(div_down(self.lost.lo(), survey.rise)));
+        self.loss.narrow(loss(self.lost, self.offered));
+        self.throughput.narrow(self.offered - self.lost);
         // Little's law.
         let delay: Interval = if self.length.hi() == 0.0 {
             Interval::ZERO
@@ -139,6 +139,6 @@ impl Measures {
         } else {
             self.length / self.throughput
         };
-        narrow(&mut self.delay, delay);
+        self.delay.narrow(delay);
     }
 }

@@ -136,7 +136,7 @@ impl Solver {
     }
 
     /// Takes in a finding. A fixed grid is solved to the end, whatever the goal.
-    fn learn(&mut self, finding: Finding) {
+    fn learn(&mut self, finding: &Finding) {
         self.known.measures.narrow(self.known.link, &self.known.survey, finding);
         if self.cells.is_none() && self.is_reached() {
             self.status = Status::Reached;
@@ -273,13 +273,13 @@ impl Solver {
             Some(Event::Nothing) => return,
             Some(Event::Swept(finding)) => {
                 budget.spend(PIECE_COST);
-                return self.learn(finding);
+                return self.learn(&finding);
             }
             Some(Event::Solved(finding)) => {
                 if reading.order == Order::Strong {
                     self.known.keep(reading.side, grid);
                 }
-                self.learn(finding);
+                self.learn(&finding);
             }
             None => {}
         }
@@ -308,7 +308,7 @@ impl Solver {
             Some(table) => {
                 let Knowledge { link, survey, rates, .. }: &mut Knowledge = &mut self.known;
                 if let Some(finding) = drift.advance(*link, survey, table, rates) {
-                    self.learn(finding);
+                    self.learn(&finding);
                 }
             }
             None => self.start_drift(reading.next(), traffic),

@@ -2,7 +2,7 @@
 
 use core::marker::PhantomData;
 
-use crc::{Crc, NoTable};
+use crc::{CRC_32_ISO_HDLC, Crc, NoTable};
 use postcard::ser_flavors::Flavor;
 use serde::ser::SerializeTuple;
 use serde::{Deserialize, Serialize, Serializer};
@@ -125,7 +125,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Appends the checksum of all so far.
-    pub(super) fn seal(&mut self) {
+    pub(super) fn seal(&mut self, checksum: Checksum) {
         let checksum: u32 = self.written().map_or(0, checksum);
         self.put(&checksum.to_le_bytes());
     }
@@ -140,15 +140,23 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// The CRC-32 of Ethernet and zlib.
+/// A way to find the CRC-32 of Ethernet and zlib.
+pub(super) type Checksum = fn(&[u8]) -> u32;
+
+/// For a server, whose calls must be short.
 pub(super) fn checksum(bytes: &[u8]) -> u32 {
-    // A table would take a kilobyte of flash, to save microseconds a frame.
-    const CRC: Crc<u32, NoTable> = Crc::<u32, NoTable>::new(&crc::CRC_32_ISO_HDLC);
+    static CRC: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
+    CRC.checksum(bytes)
+}
+
+/// The same number, several times slower and with a kilobyte less of flash.
+pub(super) fn small_checksum(bytes: &[u8]) -> u32 {
+    const CRC: Crc<u32, NoTable> = Crc::<u32, NoTable>::new(&CRC_32_ISO_HDLC);
     CRC.checksum(bytes)
 }
 
 /// What [`Writer::seal`] sealed, if the checksum is right.
-pub(super) fn unseal(sealed: &[u8]) -> Option<&[u8]> {
+pub(super) fn unseal(sealed: &[u8], checksum: Checksum) -> Option<&[u8]> {
     let (content, expected): (&[u8], &[u8; 4]) = sealed.split_last_chunk()?;
     (checksum(content) == u32::from_le_bytes(*expected)).then_some(content)
 }

@@ -98,7 +98,9 @@ fn execute(
 ) -> Result<(), Error> {
     match command {
         code::SAVE => fields.end().map(|()| {
-            image::put_image(answer, |records: &mut Writer<'_>| save(units, records));
+            image::put_image(answer, codec::checksum, |records: &mut Writer<'_>| {
+                save(units, records)
+            });
         }),
         code::RESTORE => restore(units, fields.take_last()?),
         code::CONFIGURE..=code::HISTOGRAM => {
@@ -116,7 +118,7 @@ pub(super) fn save(units: &mut [Unit<'_>], records: &mut Writer<'_>) {
 }
 
 pub(super) fn restore(units: &mut [Unit<'_>], image: &[u8]) -> Result<(), Error> {
-    let records: Image<'_> = Image::open(image)?;
+    let records: Image<'_> = Image::open(image, codec::checksum)?;
     restore_pass(units, records, Pass::Check)?;
     restore_pass(units, records, Pass::Load)
 }

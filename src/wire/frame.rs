@@ -46,7 +46,8 @@ impl Inbox {
             }
             Ok(DecodeResult::DataComplete) => {
                 let length: usize = core::mem::take(&mut self.length);
-                return codec::unseal(self.message.get(..length)?).map(Reader::new);
+                return codec::unseal(self.message.get(..length)?, codec::checksum)
+                    .map(Reader::new);
             }
             Err(_) => self.length = 0,
         }

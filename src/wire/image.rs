@@ -1,6 +1,6 @@
 //! Saved state: one record a controller, under one checksum.
 
-use super::codec::{self, Field, List, Reader, Varint, Writer};
+use super::codec::{self, Checksum, Field, List, Reader, Varint, Writer};
 use super::terms::Kind;
 use crate::admission::FlowEntry;
 use crate::admission::table::{Admitted, Table};
@@ -38,10 +38,14 @@ pub(super) struct Record<'a> {
 }
 
 /// Writes an image around the records that `fill` adds with [`put_record`].
-pub(super) fn put_image(writer: &mut Writer<'_>, fill: impl FnOnce(&mut Writer<'_>)) {
+pub(super) fn put_image(
+    writer: &mut Writer<'_>,
+    checksum: Checksum,
+    fill: impl FnOnce(&mut Writer<'_>),
+) {
     writer.put(&(MAGIC, VERSION));
     writer.put_sized(fill);
-    writer.seal();
+    writer.seal(checksum);
 }
 
 pub(super) fn put_record(
@@ -57,9 +61,13 @@ pub(super) fn put_record(
 }
 
 /// As [`put_image`], at the start of `room`.
-pub(super) fn save(room: &mut [u8], fill: impl FnOnce(&mut Writer<'_>)) -> Result<&[u8], Error> {
+pub(super) fn save(
+    room: &mut [u8],
+    checksum: Checksum,
+    fill: impl FnOnce(&mut Writer<'_>),
+) -> Result<&[u8], Error> {
     let mut writer: Writer<'_> = Writer::new(room);
-    put_image(&mut writer, fill);
+    put_image(&mut writer, checksum, fill);
     writer.finish().ok_or(Error::new(ErrorKind::TooShort, &"room"))
 }
 
@@ -71,7 +79,9 @@ pub(super) fn save_only<'r>(
     next_slot: u64,
     state: &dyn Fn(&mut Writer<'_>),
 ) -> Result<&'r [u8], Error> {
-    save(room, |writer: &mut Writer<'_>| put_record(writer, (0, kind, next_slot), state))
+    save(room, codec::small_checksum, |writer: &mut Writer<'_>| {
+        put_record(writer, (0, kind, next_slot), state)
+    })
 }
 
 /// An intact image, read a record at a time.
@@ -83,7 +93,7 @@ pub(super) struct Image<'a> {
 
 impl<'a> Image<'a> {
     /// Opens the image at the start of `bytes`, which may be a whole page of flash.
-    pub(super) fn open(bytes: &'a [u8]) -> Result<Self, Error> {
+    pub(super) fn open(bytes: &'a [u8], checksum: Checksum) -> Result<Self, Error> {
         const CUT_OFF: Error = Error::new(ErrorKind::TooShort, &"image: it is cut off");
         let mut reader: Reader<'a> = Reader::new(bytes);
         let (magic, version): ([u8; 4], u8) = reader.take().or(Err(CUT_OFF))?;
@@ -95,7 +105,10 @@ impl<'a> Image<'a> {
         }
         let records: Reader<'a> = reader.take_sized().or(Err(CUT_OFF))?;
         reader.take::<[u8; 4]>().or(Err(CUT_OFF))?;
-        bytes.get(..bytes.len() - reader.rest().len()).and_then(codec::unseal).ok_or(DAMAGED)?;
+        bytes
+            .get(..bytes.len() - reader.rest().len())
+            .and_then(|sealed: &[u8]| codec::unseal(sealed, checksum))
+            .ok_or(DAMAGED)?;
         Ok(Self { reader: records, last_unit: None })
     }
 
@@ -121,7 +134,7 @@ impl<'a> Image<'a> {
 
     /// The state in an image of one controller.
     pub(super) fn only(bytes: &'a [u8], kind: Kind) -> Result<Reader<'a>, Error> {
-        let mut records: Self = Self::open(bytes)?;
+        let mut records: Self = Self::open(bytes, codec::small_checksum)?;
         match (records.next()?, records.next()?) {
             (Some(record), None) if record.kind == kind => Ok(record.state),
             _ => Err(Error::new(

@@ -147,7 +147,9 @@ impl<'a, 'u> Server<'a, 'u> {
     /// # Errors
     /// `room` is too short.
     pub fn save<'r>(&mut self, room: &'r mut [u8]) -> Result<&'r [u8], Error> {
-        image::save(room, |records: &mut Writer<'_>| device::save(self.device.units, records))
+        image::save(room, codec::checksum, |records: &mut Writer<'_>| {
+            device::save(self.device.units, records)
+        })
     }
 
     /// Puts every unit in the state that was saved. Bytes after the image are ignored.
@@ -179,7 +181,7 @@ fn answer(
     frame::put_header(&mut reply, sequence, code::DONE);
     let sealed: Option<&[u8]> = match device.execute(command, fields, &mut reply) {
         Ok(()) => {
-            reply.seal();
+            reply.seal(codec::checksum);
             reply.finish()
         }
         Err(error) => fault(sequence, &error, room),
@@ -191,6 +193,6 @@ fn fault<'r>(sequence: u32, error: &Error, room: &'r mut [u8]) -> Option<&'r [u8
     let mut reply: Writer<'r> = Writer::new(room);
     frame::put_header(&mut reply, sequence, code::FAULT);
     fields::write_error(error, &mut reply);
-    reply.seal();
+    reply.seal(codec::checksum);
     reply.finish()
 }

@@ -42,19 +42,19 @@ impl qbound_meter_config {
     pub(crate) fn build(&self, call: &Call, memory: &mut Memory) -> Result<Meter<'static>, Error> {
         let words: &mut [Word] = memory.words(self.words())?;
         if !self.has_grid() {
-            return Ok(Meter::new(self.service, self.buffer, self.window(), words)?);
+            return Meter::new(self.service, self.buffer, self.window(), words);
         }
         let rates: &[u32] = call.list(self.rates, self.rate_count, &"rates")?;
         let buffers: &[u32] = call.list(self.buffers, self.buffer_count, &"buffers")?;
-        match Meter::with_grid(rates, buffers, self.window(), words)? {
-            meter if meter.service() != self.service => {
-                Err(Error::new(ErrorKind::Inconsistent, &"rates"))
-            }
-            meter if meter.buffer() != self.buffer => {
-                Err(Error::new(ErrorKind::Inconsistent, &"buffers"))
-            }
-            meter => Ok(meter),
+        let meter: Result<Meter<'_>, Error> =
+            Meter::with_grid(rates, buffers, self.window(), words);
+        if meter.is_ok() && rates.last() != Some(&self.service) {
+            return Err(Error::new(ErrorKind::Inconsistent, &"rates"));
         }
+        if meter.is_ok() && buffers.last() != Some(&self.buffer) {
+            return Err(Error::new(ErrorKind::Inconsistent, &"buffers"));
+        }
+        meter
     }
 
     const fn has_grid(&self) -> bool {

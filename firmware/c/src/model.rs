@@ -146,14 +146,15 @@ impl Paths {
         }
     }
 
+    #[inline(never)]
     pub(crate) fn target(self, target: &qbound_target) -> Result<Target, Error> {
-        Ok(match self.question(target.measure, target.index)? {
-            Question::Queue(queue, Measure::Loss) => Target::loss(queue, target.limit)?,
-            Question::Queue(queue, Measure::Full) => Target::full(queue, target.limit)?,
-            Question::Queue(queue, Measure::Delay) => Target::delay(queue, target.limit)?,
-            Question::PathDelay(path) => Target::path_delay(path, target.limit)?,
-            _ => return Err(qbound_measure::UNSUITED),
-        })
+        match self.question(target.measure, target.index)? {
+            Question::Queue(queue, Measure::Loss) => Target::loss(queue, target.limit),
+            Question::Queue(queue, Measure::Full) => Target::full(queue, target.limit),
+            Question::Queue(queue, Measure::Delay) => Target::delay(queue, target.limit),
+            Question::PathDelay(path) => Target::path_delay(path, target.limit),
+            _ => Err(qbound_measure::UNSUITED),
+        }
     }
 
     pub(crate) fn targets<'m>(

@@ -11,7 +11,7 @@ use crate::boundary::{self, Call, Memory, Needs, Object, Output, run};
 use crate::load::workspace_words;
 use crate::poisson::NO_REQUEST;
 use crate::status::qbound_status::{QBOUND_OK, QBOUND_RUNNING};
-use crate::status::{Name, qbound_error, qbound_spare, qbound_status};
+use crate::status::{Name, in_place, qbound_error, qbound_spare, qbound_status};
 
 /// A flag of qbound_mux_config: go on admitting after the slots were shown not to be independent.
 /// The true loss may then be far above the target.
@@ -143,7 +143,7 @@ pub extern "C" fn qbound_mux_begin(
         let flow: &qbound_mux_flow = call.input(flow, &"flow")?;
         let values: &[f64] = call.list(flow.values, flow.value_count, &"values")?;
         let weights: &[f64] = call.list(flow.weights, flow.value_count, &"weights")?;
-        mux.begin(flow.id, &HistogramFlow::new(values, weights)?)?;
+        mux.begin(flow.id, in_place(&HistogramFlow::new(values, weights))?)?;
         Ok(QBOUND_OK)
     })
 }

@@ -27,6 +27,7 @@ impl HistogramFlow {
     ///
     /// # Errors
     /// As for [`Distribution::from_weights`](crate::traffic::Distribution::from_weights), or there are more than 16 values.
+    #[inline(never)]
     pub fn new(values: &[f64], weights: &[f64]) -> Result<Self, Error> {
         if values.len() > Self::MAX_VALUES {
             return Err(Error::new(ErrorKind::TooLarge, &"values: the limit is 16"));

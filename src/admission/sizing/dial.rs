@@ -6,6 +6,7 @@ use crate::interval::round::truncate;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[repr(u64)]
 pub(super) enum Quantity {
     Buffer,
     Service,

@@ -139,7 +139,7 @@ impl Means {
                     let Some((mean, hull)) = means.get_mut(index).zip(hulls.get(index)) else {
                         return Ok(true);
                     };
-                    *mean = mean.intersect(unpack(*hull));
+                    mean.narrow(unpack(*hull));
                     self.phase = Phase::Publish { index: index + 1 };
                 }
             }

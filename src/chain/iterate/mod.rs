@@ -170,7 +170,7 @@ impl Iteration {
                 Phase::Accelerate(task) => *task = memory.accelerate(*task, budget),
                 Phase::Check(certificate) => {
                     if let Some(proven) = certificate.step(problem, &memory.values, budget)? {
-                        *mean = mean.intersect(proven);
+                        mean.narrow(proven);
                         self.end_check(problem, *mean, most_sweeps);
                         budget.spend(32);
                     }

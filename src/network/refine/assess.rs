@@ -64,7 +64,7 @@ impl Assessment {
                     };
                     budget.spend(Survey::OUTLINE_COST);
                     *self =
-                        Self::Applying(Assessed::new(queue, outline, evidence.notes.get(index)));
+                        Self::Applying(Assessed::new(queue, &outline, evidence.notes.get(index)));
                 }
                 Self::Applying(assessed) => {
                     let Some(&rule) = Rule::ALL.get(assessed.next_rule) else { break };
@@ -95,7 +95,8 @@ impl Assessment {
 }
 
 impl Assessed {
-    fn new(queue: &Queue, outline: Outline, note: Option<&Note>) -> Self {
+    #[inline(never)]
+    fn new(queue: &Queue, outline: &Outline, note: Option<&Note>) -> Self {
         let mut known: Knowledge = Knowledge::new(queue);
         let mut offered: Interval = Interval::between(queue.arrival().lo(), outline.peak);
         if let Some([noted @ .., noted_offered]) = note {
@@ -103,14 +104,14 @@ impl Assessed {
             for (mean, ends) in [full, busy, length, lost].iter_mut().zip(noted) {
                 mean.narrow(Claim::new(notes::read(ends), Method::Chain));
             }
-            offered = offered.intersect(notes::read(noted_offered));
+            offered.narrow(notes::read(noted_offered));
         }
-        Self { outline, known, offered, next_rule: 0 }
+        Self { outline: *outline, known, offered, next_rule: 0 }
     }
 
     pub(super) fn claim(&self, measure: Measure, task: &Task<'_>, queue: &Queue) -> Claim {
         let served: Interval = self.outline.served(queue);
-        let Means { busy, lost, .. }: Means = self.known.means;
+        let Means { busy, lost, .. }: &Means = &self.known.means;
         if measure != Measure::Loss || task.moment.is_none() || lost.interval == Interval::ZERO {
             return self.known.claim(measure, served);
         }
@@ -170,9 +171,11 @@ impl Tally {
         budget.spend(8);
         let claim: Claim =
             assessed.claim(measure, evidence.task, evidence.task.network.queues().get(index)?);
-        let leader: Claim = if claim.interval.width() >= self.widest { claim } else { self.sum };
-        self.widest = self.widest.max(claim.interval.width());
-        self.sum = leader.giving(self.sum.interval + claim.interval);
+        let width: f64 = claim.interval.width();
+        if width >= self.widest {
+            (self.widest, self.sum.winners) = (width, claim.winners);
+        }
+        self.sum.interval += claim.interval;
         if self.term == focus {
             self.means = assessed.means();
         }

@@ -46,21 +46,25 @@ pub(super) fn reshape(
     room: &mut [Word],
     fits: impl Fn(usize, usize) -> bool,
 ) -> Option<(Shape, usize)> {
-    let axes: &mut [[Word; 4]] = store.axes.get_mut(..count)?;
+    let (first, others): (&mut [Word; 4], &mut [[Word; 4]]) =
+        store.axes.get_mut(..count)?.split_first_mut()?;
     let buffer = |axis: &Axis| -> u32 { network.queues().get(axis.queue).map_or(0, Queue::buffer) };
-    let clamped =
-        axes.iter().skip(1).map(Axis::read).filter(|axis: &Axis| axis.size <= buffer(axis));
-    let longest: u32 = clamped.map(|axis: Axis| axis.size).max()?;
+    let mut longest: u32 = 0;
+    for axis in others.iter().map(Axis::read).filter(|axis: &Axis| axis.size <= buffer(axis)) {
+        longest = longest.max(axis.size);
+    }
     // A queue that the box holds whole stays free, unless it is long enough to have far corners too.
     let is_priced = |axis: &Axis| -> bool {
         axis.size <= buffer(axis) || (longest..longest.saturating_mul(4)).contains(&axis.size)
     };
-    let cut = || axes.iter().skip(1).map(Axis::read).filter(is_priced);
     // Each queue's extent costs about `scale`. A box ends early on its short sides, where one more
     // length is dear in states, so the extent is a little more than the side.
     let extent = |axis: &Axis| -> u32 { axis.size.saturating_add(2) };
-    let (priced, scale): (usize, u32) =
-        (cut().count(), cut().map(|axis: Axis| extent(&axis)).max()?.checked_mul(3)?);
+    let (mut priced, mut widest): (usize, u32) = (0, 0);
+    for axis in others.iter().map(Axis::read).filter(is_priced) {
+        (priced, widest) = (priced + 1, widest.max(extent(&axis)));
+    }
+    let scale: u32 = widest.checked_mul(3)?;
     let width: usize = (scale as usize).checked_mul(priced + 2)? / 3;
     let entries: usize = width.checked_mul(count - 1)?;
     if priced < 2 || entries > MOST_ENTRIES || 3 * words_for::<u32>(entries) > room.len() {
@@ -75,8 +79,8 @@ pub(super) fn reshape(
     };
     let spare: usize = room.len() - words_for::<u32>(entries);
     let table: &mut [u32] = Arena::new(room).take(entries)?;
-    let (mut last, mut last_axis): (&[u32], Axis) = (&[], Axis::read(axes.first()?));
-    for (row, axis) in table.chunks_exact_mut(width.max(1)).zip(axes.iter().skip(1)) {
+    let (mut last, mut last_axis): (&[u32], Axis) = (&[], Axis::read(first));
+    for (row, axis) in table.chunks_exact_mut(width.max(1)).zip(&*others) {
         let axis: Axis = repriced(Axis::read(axis))?;
         for allowance in 0..width {
             let cheaper: u32 = match allowance.checked_sub(axis.price as usize) {
@@ -88,14 +92,16 @@ pub(super) fn reshape(
         }
         (last, last_axis) = (row, axis);
     }
-    let counts = (0..width)
-        .map(|allowance: usize| (allowance, states_within(last, &last_axis, allowance) as usize));
-    let (allowance, states): (usize, usize) =
-        counts.take_while(|(_, states): &(usize, usize)| fits(*states, spare)).last()?;
-    for axis in axes.iter_mut().skip(1) {
+    let states =
+        |allowance: usize| -> usize { states_within(last, &last_axis, allowance) as usize };
+    let allowance: usize = (0..width)
+        .take_while(|allowance: &usize| fits(states(*allowance), spare))
+        .count()
+        .checked_sub(1)?;
+    for axis in others {
         *axis = repriced(Axis::read(axis))?.words();
     }
-    Some((Shape { allowance: allowance as u32, width, entries }, states))
+    Some((Shape { allowance: allowance as u32, width, entries }, states(allowance)))
 }
 
 /// The states of `axis` and those before it within `allowance`, from its row, which is empty for the

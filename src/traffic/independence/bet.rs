@@ -45,7 +45,7 @@ impl Bet {
         let risk: u128 = self.risk.saturating_add(1 << RISK_BITS);
         let risk_bits: u32 = (u128::BITS - risk.leading_zeros()).saturating_sub(RISK_BITS);
         let needed: u64 = (2 * u64::from(bits) + u64::from(risk_bits)) * LN_2;
-        self.staked < u64::MAX && gain.saturating_mul(gain) > risk.saturating_mul(needed.into())
+        self.staked < u64::MAX && product(gain, gain) > product(risk, needed.into())
     }
 
     /// Whether `count` bets can have led here.
@@ -54,4 +54,9 @@ impl Bet {
         let most: u128 = u128::from(count) * MOST_PER_BET;
         self.gain.unsigned_abs().max(self.risk).max(self.staked.into()) <= most
     }
+}
+
+#[cfg_attr(target_os = "none", inline(never))]
+const fn product(a: u128, b: u128) -> u128 {
+    a.saturating_mul(b)
 }

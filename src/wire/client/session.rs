@@ -85,7 +85,7 @@ impl<L: Read + Write> Session<L> {
         let mut writer: Writer<'_> = Writer::new(&mut message);
         frame::put_header(&mut writer, self.sequence, command);
         fields(&mut writer);
-        writer.seal();
+        writer.seal(codec::checksum);
         let frame: &[u8] = writer
             .finish()
             .and_then(|message: &[u8]| frame::frame(message, &mut room))

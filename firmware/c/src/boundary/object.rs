@@ -11,7 +11,7 @@ use qbound::{Error, ErrorKind, Word};
 
 use super::{Access, Call, Output, Shape, run};
 use crate::status::qbound_status::QBOUND_BAD_HANDLE;
-use crate::status::{Name, QBOUND_ALIGNMENT, qbound_error, qbound_status};
+use crate::status::{Name, QBOUND_ALIGNMENT, in_place, qbound_error, qbound_status};
 
 const TOO_SHORT: Error = Error::new(ErrorKind::TooShort, &"memory: ask _bytes for its size");
 
@@ -143,16 +143,17 @@ impl<'m> Room<'m> {
     }
 
     /// The items of `source`, each converted. A fault gets the index of its item.
-    pub(crate) fn convert<S, T>(
+    pub(crate) fn convert<S, T: Copy>(
         &mut self,
         source: &[S],
         mut convert: impl FnMut(&S, &mut Self) -> Result<T, Error>,
     ) -> Result<&'m mut [T], Error> {
         let first: *mut T = self.take(source.len())?;
         for (index, item) in source.iter().enumerate() {
-            let item: T = convert(item, self).map_err(|error: Error| error.at(index))?;
+            let made: Result<T, Error> = convert(item, self);
+            let item: &T = in_place(&made).map_err(|error: Error| error.at(index))?;
             // SAFETY: `take` gave aligned room for as many items, and gives it to nobody else.
-            unsafe { first.add(index).write(item) };
+            unsafe { first.add(index).write(*item) };
         }
         // SAFETY: all the items are now set, and C leaves an object's memory alone.
         Ok(unsafe { slice::from_raw_parts_mut(first, source.len()) })
