@@ -56,8 +56,8 @@ impl Inquiry {
 
     pub(crate) fn step(&mut self, site: &mut Site<'_>, budget: &mut Budget) -> Option<Decision> {
         self.pending?;
-        let decision: Decision = Decision::on(*self.review(site, budget)?);
-        self.settle(site, decision.is_admitted()).and(Some(decision))
+        self.review(site, budget)?;
+        self.settle(site, false)
     }
 
     /// Checks the network as it stands, with the flow of an open request.
@@ -67,8 +67,7 @@ impl Inquiry {
     }
 
     pub(crate) fn give_up(&mut self, site: &mut Site<'_>) -> Option<Decision> {
-        let finding: Finding = self.review.so_far(site.targets)?;
-        self.settle(site, false).and(Some(Decision::refused(Reason::Undecided, finding)))
+        self.settle(site, true)
     }
 
     pub(crate) fn pending(&self) -> Option<(u32, PoissonFlow)> {
@@ -90,15 +89,22 @@ impl Inquiry {
         }
     }
 
-    fn settle(&mut self, site: &mut Site<'_>, is_admitted: bool) -> Option<()> {
+    /// Out of line, so that the decision is not on the stack beside the solvers.
+    #[inline(never)]
+    fn settle(&mut self, site: &mut Site<'_>, gives_up: bool) -> Option<Decision> {
+        let decision: Decision = if gives_up {
+            Decision::refused(Reason::Undecided, self.review.so_far(site.targets)?)
+        } else {
+            Decision::on(*self.review.worst()?)
+        };
         let pending: Admitted<PoissonFlow> = self.pending.take()?;
-        if is_admitted {
+        if decision.is_admitted() {
             // Room was there at the start, and only releases can come between.
             site.table.insert(pending).ok()?;
         } else {
             self.recount(site, pending.flow.queue());
         }
-        Some(())
+        Some(decision)
     }
 
     /// Sums a queue's flows afresh. That changes the network, so what was proven is forgotten.

@@ -55,6 +55,11 @@ impl Review {
             }
             (self.position, self.is_asked) = (self.position + 1, false);
         }
+        self.worst()
+    }
+
+    /// What [`step`](Self::step) ended with.
+    pub(super) const fn worst(&self) -> Option<&Finding> {
         self.worst.as_ref()
     }
 

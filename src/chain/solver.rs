@@ -13,6 +13,7 @@ const USUAL_SWEEPS: u64 = 300;
 
 #[derive(Clone, Copy, Debug)]
 #[allow(clippy::large_enum_variant, reason = "there is no heap to box it in")]
+#[repr(u32)]
 enum Stage {
     Survey,
     /// Looks for the next reward to iterate on, from `index`.

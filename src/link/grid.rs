@@ -7,6 +7,7 @@ use crate::traffic::Side;
 
 /// The part of the buffer that a grid covers.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(u32)]
 pub(super) enum Window {
     Whole,
     /// The grid is a link of its own with a smaller buffer, though one that holds any fall.

@@ -19,6 +19,7 @@ use crate::work::{Budget, Goal, Status, Word};
 const LARGE_BUFFER: f64 = 8.0;
 
 #[derive(Clone, Copy, Debug)]
+#[repr(u32)]
 enum Task {
     Survey,
     /// Takes in the survey.

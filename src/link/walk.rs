@@ -42,6 +42,7 @@ pub(super) enum Event {
 }
 
 #[derive(Clone, Copy, Debug)]
+#[repr(u32)]
 enum Phase {
     Clear,
     Project,

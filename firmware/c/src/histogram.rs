@@ -10,7 +10,6 @@ use qbound::{Error, ErrorKind, Interval};
 use crate::answer::qbound_assumption::QBOUND_MEASURED_WINDOW;
 use crate::answer::qbound_bound;
 use crate::boundary::{self, Call, Memory, Needs, Object, Output, run};
-use crate::status::qbound_status::QBOUND_OK;
 use crate::status::{Name, in_place, qbound_error, qbound_spare, qbound_status};
 
 /// The shape of a qbound_histogram.
@@ -156,10 +155,7 @@ pub extern "C" fn qbound_histogram_observe(
     bytes: u64,
     error: *mut qbound_error,
 ) -> qbound_status {
-    run(error, |call: &Call| {
-        call.object_mut(histogram)?.0.record(bytes)?;
-        Ok(QBOUND_OK)
-    })
+    run(error, |call: &Call| call.object_mut(histogram)?.0.record(bytes))
 }
 
 /// Bounds the least number of bytes that at least the `share` of the observed slots stay within.

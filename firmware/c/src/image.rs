@@ -11,7 +11,6 @@ use self::qbound_downtime::*;
 use crate::boundary::{Call, Choice, Output, run};
 use crate::link::qbound_link;
 use crate::poisson::qbound_network;
-use crate::status::qbound_status::QBOUND_OK;
 use crate::status::{Reply, qbound_error, qbound_status};
 
 /// What became of the slots between the saving of a controller and its restoring.
@@ -72,8 +71,7 @@ pub extern "C" fn qbound_link_restore(
             QBOUND_UNMEASURED => Downtime::Unmeasured,
             QBOUND_REPLAYED => Downtime::Replayed,
         };
-        link.restore(call.list(image.cast(), length, &"image")?, downtime)?;
-        Ok(QBOUND_OK)
+        link.restore(call.list(image.cast(), length, &"image")?, downtime)
     })
 }
 
@@ -102,7 +100,6 @@ pub extern "C" fn qbound_network_restore(
 ) -> qbound_status {
     run(error, |call: &Call| {
         let network: &mut NetworkController<'_> = call.object_mut(network)?.controller;
-        network.restore(call.list(image.cast(), length, &"image")?)?;
-        Ok(QBOUND_OK)
+        network.restore(call.list(image.cast(), length, &"image")?)
     })
 }

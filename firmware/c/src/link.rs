@@ -9,7 +9,6 @@ use qbound::{Error, ErrorKind};
 use crate::answer::{qbound_bound, qbound_decision, qbound_finding};
 use crate::boundary::{self, Call, Memory, Needs, Object, Output, run};
 use crate::meter::qbound_meter_config;
-use crate::status::qbound_status::QBOUND_OK;
 use crate::status::{Name, in_place, qbound_error, qbound_spare, qbound_status};
 
 /// A flag of qbound_link_flow: set the whole bucket aside for as long as the flow lasts, even once
@@ -107,10 +106,7 @@ pub extern "C" fn qbound_link_observe(
     bytes: u64,
     error: *mut qbound_error,
 ) -> qbound_status {
-    run(error, |call: &Call| {
-        call.object_mut(link)?.0.observe(bytes)?;
-        Ok(QBOUND_OK)
-    })
+    run(error, |call: &Call| call.object_mut(link)?.0.observe(bytes))
 }
 
 /// Notes slots that could not be measured. Flows stay, but none is admitted for a whole window.
@@ -121,7 +117,7 @@ pub extern "C" fn qbound_link_observe_gap(
 ) -> qbound_status {
     run(error, |call: &Call| {
         call.object_mut(link)?.0.observe_gap();
-        Ok(QBOUND_OK)
+        Ok(())
     })
 }
 
@@ -148,10 +144,7 @@ pub extern "C" fn qbound_link_release(
     id: u32,
     error: *mut qbound_error,
 ) -> qbound_status {
-    run(error, |call: &Call| {
-        call.object_mut(link)?.0.release(id)?;
-        Ok(QBOUND_OK)
-    })
+    run(error, |call: &Call| call.object_mut(link)?.0.release(id).map(drop))
 }
 
 /// How the link stands with the flows that it has. Drive an alarm from the verdict.

@@ -13,7 +13,7 @@ use crate::answer::{qbound_bound, qbound_goal, qbound_measure};
 use crate::boundary::{self, Call, Memory, Needs, Object, Output, run};
 use crate::histogram::qbound_load;
 use crate::sizing::{qbound_dial, qbound_outcome};
-use crate::status::qbound_status::{QBOUND_OK, QBOUND_RUNNING};
+use crate::status::qbound_status::QBOUND_RUNNING;
 use crate::status::{Name, in_place, qbound_error, qbound_spare, qbound_status};
 
 /// The words in a link solver's workspace of `bytes`. Zero asks for the default.
@@ -131,7 +131,7 @@ pub extern "C" fn qbound_independent_step(
         let bound: Output<'_, qbound_bound> = call.output(bound, &"bound")?;
         let status: qbound_status = job.step(Budget::new(budget)).into();
         bound.write(job.bound().into());
-        Ok(status)
+        call.succeed(status)
     })
 }
 
@@ -146,7 +146,7 @@ pub extern "C" fn qbound_independent_ask(
     run(error, |call: &Call| {
         let job: &mut Independent<'_> = call.object_mut(job)?.0;
         job.ask(qbound_measure::single(measure)?, call.input(goal, &"goal")?.checked()?);
-        Ok(QBOUND_OK)
+        Ok(())
     })
 }
 
@@ -240,7 +240,7 @@ pub extern "C" fn qbound_independent_sizing_step(
         let outcome: Output<'_, qbound_outcome> = call.output(outcome, &"outcome")?;
         match &job.step(Budget::new(budget)) {
             Some(ended) => outcome.tell(ended, &[]),
-            None => Ok(QBOUND_RUNNING),
+            None => call.succeed(QBOUND_RUNNING),
         }
     })
 }

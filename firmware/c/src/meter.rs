@@ -7,7 +7,6 @@ use qbound::{Error, ErrorKind, Word};
 
 use crate::answer::qbound_bound;
 use crate::boundary::{self, Call, Memory, Needs, Object, run};
-use crate::status::qbound_status::QBOUND_OK;
 use crate::status::{Name, qbound_error, qbound_spare, qbound_status};
 
 /// The link that a meter imitates, and how long the meter remembers.
@@ -123,10 +122,7 @@ pub extern "C" fn qbound_meter_observe(
     bytes: u64,
     error: *mut qbound_error,
 ) -> qbound_status {
-    run(error, |call: &Call| {
-        call.object_mut(meter)?.0.record(bytes)?;
-        Ok(QBOUND_OK)
-    })
+    run(error, |call: &Call| call.object_mut(meter)?.0.record(bytes))
 }
 
 /// Notes slots that could not be measured. Nothing is proven until a whole window has passed.
@@ -137,7 +133,7 @@ pub extern "C" fn qbound_meter_observe_gap(
 ) -> qbound_status {
     run(error, |call: &Call| {
         call.object_mut(meter)?.0.record_gap();
-        Ok(QBOUND_OK)
+        Ok(())
     })
 }
 

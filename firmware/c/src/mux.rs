@@ -10,7 +10,7 @@ use crate::answer::qbound_decision;
 use crate::boundary::{self, Call, Memory, Needs, Object, Output, run};
 use crate::load::workspace_words;
 use crate::poisson::NO_REQUEST;
-use crate::status::qbound_status::{QBOUND_OK, QBOUND_RUNNING};
+use crate::status::qbound_status::QBOUND_RUNNING;
 use crate::status::{Name, in_place, qbound_error, qbound_spare, qbound_status};
 
 /// A flag of qbound_mux_config: go on admitting after the slots were shown not to be independent.
@@ -112,10 +112,7 @@ pub extern "C" fn qbound_mux_observe(
     bytes: u64,
     error: *mut qbound_error,
 ) -> qbound_status {
-    run(error, |call: &Call| {
-        call.object_mut(mux)?.0.observe(bytes)?;
-        Ok(QBOUND_OK)
-    })
+    run(error, |call: &Call| call.object_mut(mux)?.0.observe(bytes))
 }
 
 /// Notes slots that could not be measured. Flows stay, but none is admitted for a whole window.
@@ -126,7 +123,7 @@ pub extern "C" fn qbound_mux_observe_gap(
 ) -> qbound_status {
     run(error, |call: &Call| {
         call.object_mut(mux)?.0.observe_gap();
-        Ok(QBOUND_OK)
+        Ok(())
     })
 }
 
@@ -143,8 +140,7 @@ pub extern "C" fn qbound_mux_begin(
         let flow: &qbound_mux_flow = call.input(flow, &"flow")?;
         let values: &[f64] = call.list(flow.values, flow.value_count, &"values")?;
         let weights: &[f64] = call.list(flow.weights, flow.value_count, &"weights")?;
-        mux.begin(flow.id, in_place(&HistogramFlow::new(values, weights))?)?;
-        Ok(QBOUND_OK)
+        mux.begin(flow.id, in_place(&HistogramFlow::new(values, weights))?)
     })
 }
 
@@ -163,7 +159,7 @@ pub extern "C" fn qbound_mux_step(
         mux.pending().ok_or(NO_REQUEST)?;
         match &mux.step(Budget::new(budget)) {
             Some(settled) => decision.tell(settled, &[]),
-            None => Ok(QBOUND_RUNNING),
+            None => call.succeed(QBOUND_RUNNING),
         }
     })
 }
@@ -189,10 +185,7 @@ pub extern "C" fn qbound_mux_release(
     id: u32,
     error: *mut qbound_error,
 ) -> qbound_status {
-    run(error, |call: &Call| {
-        call.object_mut(mux)?.0.release(id)?;
-        Ok(QBOUND_OK)
-    })
+    run(error, |call: &Call| call.object_mut(mux)?.0.release(id).map(drop))
 }
 
 /// Counts the admitted flows, and lists the numbers of as many as `capacity` allows, oldest first.

@@ -9,7 +9,6 @@ use qbound::{Budget, Error, Goal, Word};
 use crate::answer::{qbound_bound, qbound_goal, qbound_measure};
 use crate::boundary::{self, Call, Memory, Needs, Object, Output, run};
 use crate::model::{Paths, qbound_model};
-use crate::status::qbound_status::QBOUND_OK;
 use crate::status::{Name, qbound_error, qbound_spare, qbound_status};
 
 /// Quick bounds on every queue and path of a network.
@@ -163,7 +162,7 @@ pub extern "C" fn qbound_refinement_step(
         let bound: Output<'_, qbound_bound> = call.output(bound, &"bound")?;
         let status: qbound_status = job.step(Budget::new(budget)).into();
         bound.write(job.bound().into());
-        Ok(status)
+        call.succeed(status)
     })
 }
 
@@ -177,7 +176,6 @@ pub extern "C" fn qbound_refinement_ask(
     run(error, |call: &Call| {
         let qbound_refinement { job, paths }: &mut qbound_refinement = call.object_mut(job)?;
         let asked: &qbound_question = call.input(question, &"question")?;
-        job.ask(paths.question(asked.measure, asked.index)?, asked.goal.checked()?)?;
-        Ok(QBOUND_OK)
+        job.ask(paths.question(asked.measure, asked.index)?, asked.goal.checked()?)
     })
 }

@@ -8,7 +8,7 @@ use qbound::{Budget, Error, ErrorKind, Word};
 use crate::answer::qbound_decision;
 use crate::boundary::{self, Call, Memory, Needs, Object, Output, run};
 use crate::model::{Model, qbound_model, qbound_target};
-use crate::status::qbound_status::{QBOUND_OK, QBOUND_RUNNING};
+use crate::status::qbound_status::QBOUND_RUNNING;
 use crate::status::{Name, qbound_error, qbound_spare, qbound_status};
 
 /// Packets that enter one queue as a Poisson stream, and then follow the network's routes.
@@ -107,8 +107,7 @@ pub extern "C" fn qbound_network_begin(
     run(error, |call: &Call| {
         let network: &mut qbound_network = call.object_mut(network)?;
         let flow: &qbound_network_flow = call.input(flow, &"flow")?;
-        network.controller.begin(flow.id, PoissonFlow::new(flow.queue as usize, flow.rate)?)?;
-        Ok(QBOUND_OK)
+        network.controller.begin(flow.id, PoissonFlow::new(flow.queue as usize, flow.rate)?)
     })
 }
 
@@ -127,7 +126,7 @@ pub extern "C" fn qbound_network_step(
         network.controller.pending().ok_or(NO_REQUEST)?;
         match &network.controller.step(Budget::new(budget)) {
             Some(settled) => decision.tell(settled, network.targets),
-            None => Ok(QBOUND_RUNNING),
+            None => call.succeed(QBOUND_RUNNING),
         }
     })
 }
@@ -153,10 +152,7 @@ pub extern "C" fn qbound_network_release(
     id: u32,
     error: *mut qbound_error,
 ) -> qbound_status {
-    run(error, |call: &Call| {
-        call.object_mut(network)?.controller.release(id)?;
-        Ok(QBOUND_OK)
-    })
+    run(error, |call: &Call| call.object_mut(network)?.controller.release(id).map(drop))
 }
 
 /// Counts the admitted flows, and lists as many as `capacity` allows, oldest first.

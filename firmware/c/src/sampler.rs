@@ -9,7 +9,6 @@ use qbound::{Error, ErrorKind};
 
 use self::qbound_gap::*;
 use crate::boundary::{self, Call, Memory, Needs, Object, Output, run};
-use crate::status::qbound_status::QBOUND_OK;
 use crate::status::{Name, phrase, qbound_error, qbound_spare, qbound_status};
 
 /// A flag of qbound_sampler_config: each read resets the counter. Without it, the counter wraps.
@@ -195,7 +194,7 @@ pub extern "C" fn qbound_sampler_restart(
 ) -> qbound_status {
     run(error, |call: &Call| {
         call.object_mut(sampler)?.0.restart();
-        Ok(QBOUND_OK)
+        Ok(())
     })
 }
 

@@ -239,7 +239,7 @@ pub extern "C" fn qbound_network_sizing_step(
         let outcome: Output<'_, qbound_outcome> = call.output(outcome, &"outcome")?;
         match &job.step(Budget::new(budget)) {
             Some(ended) => outcome.tell(ended, targets),
-            None => Ok(QBOUND_RUNNING),
+            None => call.succeed(QBOUND_RUNNING),
         }
     })
 }

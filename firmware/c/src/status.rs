@@ -89,7 +89,7 @@ pub struct qbound_error {
 }
 
 /// What an exported function's body returns.
-pub(crate) type Reply = Result<qbound_status, Error>;
+pub(crate) type Reply = Result<(), Error>;
 
 /// The name of a parameter.
 pub(crate) type Name = &'static &'static str;

@@ -51,7 +51,7 @@ fn size_metered(
     finding_at: &dyn Fn(u32, u32, u32) -> Finding,
 ) -> Result<Outcome, Error> {
     let (service, buffer): (u32, u32) = (meter.service(), meter.buffer());
-    let mean: f32 = meter.bytes() as f32 / meter.slots() as f32;
+    let mean: f32 = (meter.bytes() as f64 / meter.slots() as f64) as f32;
     let guess: f32 = guess::for_link(dial.quantity, service as f32, buffer as f32, mean, target);
     Ok(Search::falling(&dial.whole()?, guess, &mut |value: f64| match (
         dial.quantity,

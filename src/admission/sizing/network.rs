@@ -73,14 +73,14 @@ pub struct NetworkSizing<'a> {
     workspace: &'a mut [Word],
     subject: Subject,
     search: Search,
-    review: Review,
+    /// `None` until all queues downstream are found.
+    review: Option<Review>,
 }
 
 impl<'a> NetworkSizing<'a> {
     /// Starts to size the queue at position `queue`. `trial` is room for a copy of the queues.
     ///
-    /// Costs O(queues × routes) comparisons.
-    ///
+
     /// # Errors
     /// There is no such queue, `targets` is empty or names one that does not exist, a buffer dial's
     /// values are not all `u32`s, or `trial` is too short.
@@ -102,38 +102,22 @@ impl<'a> NetworkSizing<'a> {
         for (copy, original) in trial.iter_mut().zip(network.queues()) {
             *copy = *original;
         }
-        Ok(Self::start(network, (queue, sized), targets, &dial, trial, workspace))
-    }
-
-    /// Out of line, so that the job is made where it will lie.
-    #[inline(never)]
-    fn start(
-        network: Network<'a>,
-        (queue, sized): (usize, &Queue),
-        targets: &'a [Target],
-        dial: &Dial,
-        trial: &'a mut [Queue],
-        workspace: &'a mut [Word],
-    ) -> Self {
         let routes: &[Route] = network.routes();
         let subject: Subject = Subject::new(sized, queue, routes, dial.quantity);
-        Self {
-            trial,
-            routes,
-            targets,
-            workspace,
-            search: subject.search(network, targets, dial),
-            subject,
-            review: Review::new(),
-        }
+        let search: Search = Search::new(&dial, None, false);
+        Ok(Self { trial, routes, targets, workspace, subject, search, review: None })
     }
 
     /// Works for about `budget`. `None` until the search has ended.
     #[inline(never)]
     pub fn step(&mut self, mut budget: Budget) -> Option<Outcome> {
         while !self.search.has_ended() && !budget.is_spent() {
+            let Some(review) = &mut self.review else {
+                self.prepare(&mut budget);
+                continue;
+            };
             *self.trial.get_mut(self.subject.position)? = self.subject.at(self.search.value());
-            let finding: &Finding = self.review.step(
+            let finding: &Finding = review.step(
                 Network::trusted(self.trial, self.routes),
                 self.targets,
                 &|target: &Target| self.search.wants(self.subject.trend(target)),
@@ -141,9 +125,20 @@ impl<'a> NetworkSizing<'a> {
                 &mut budget,
             )?;
             self.search.report(finding, self.subject.trend(&finding.target()));
-            self.review.restart();
+            review.restart();
         }
         self.search.outcome()
+    }
+
+    /// One pass over the routes, and after the last the start of the search.
+    #[inline(never)]
+    fn prepare(&mut self, budget: &mut Budget) {
+        budget.spend(Search::COST + self.routes.len() as u64 / 4);
+        if !self.subject.follow(self.routes) {
+            let network: Network<'_> = Network::trusted(self.trial, self.routes);
+            self.search = self.subject.search(network, self.targets, &self.search.dial);
+            self.review = Some(Review::new());
+        }
     }
 
     /// For a job stopped early: the best value so far that is proven to meet every target.
@@ -170,9 +165,20 @@ impl Subject {
             queue: *queue,
             position,
             quantity,
-            downstream: QueueSet::downstream_of(position, routes),
+            downstream: QueueSet([0; Network::MAX_QUEUES / 32]),
             is_source: routes.iter().all(|route: &Route| route.to() != position),
         }
+    }
+
+    /// Follows each route once, and tells whether that reached another queue.
+    fn follow(&mut self, routes: &[Route]) -> bool {
+        let mut has_grown: bool = false;
+        for route in routes {
+            if route.from() == self.position || self.downstream.contains(route.from()) {
+                has_grown |= self.downstream.insert(route.to());
+            }
+        }
+        has_grown
     }
 
     fn at(&self, value: f64) -> Queue {
@@ -234,21 +240,10 @@ impl Subject {
 struct QueueSet([u32; Network::MAX_QUEUES / 32]);
 
 impl QueueSet {
-    fn downstream_of(queue: usize, routes: &[Route]) -> Self {
-        let mut set: Self = Self([0; Network::MAX_QUEUES / 32]);
-        let mut grew: bool = true;
-        while core::mem::take(&mut grew) {
-            for route in routes {
-                if (route.from() == queue || set.contains(route.from()))
-                    && !set.contains(route.to())
-                    && let Some(bits) = set.0.get_mut(route.to() / 32)
-                {
-                    *bits |= 1 << (route.to() % 32);
-                    grew = true;
-                }
-            }
-        }
-        set
+    /// Tells whether `queue` is new to the set.
+    fn insert(&mut self, queue: usize) -> bool {
+        let Some(bits) = self.0.get_mut(queue / 32) else { return false };
+        core::mem::replace(bits, *bits | 1 << (queue % 32)) != *bits
     }
 
     fn contains(&self, queue: usize) -> bool {

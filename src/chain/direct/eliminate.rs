@@ -177,7 +177,7 @@ impl Elimination {
         let targets: usize = layout.band.states + usize::from(exits);
         let mut outcome: Result<Option<()>, Error> = Ok(Some(()));
         let mut merges: u64 = 0;
-        system.transitions(state, self.at, &mut |target: usize, rate: f64| {
+        system.transitions(state, &mut |target: usize, rate: f64| {
             budget.spend(WIDE_COST);
             let slot: (Format, &mut [Word], Option<usize>) =
                 match error::transition(state, target, rate, targets) {
@@ -195,16 +195,12 @@ impl Elimination {
                 None => outcome = outcome.map(|_: Option<()>| None),
             }
         });
+        // An `f64` is stored exactly, except in the ranged format.
+        let stored: u64 = if layout.format == Format::Ranged { layout.format.grains() } else { 0 };
         self.change_row(merges.saturating_mul(layout.format.grains() + 1));
-        self.at += 1;
-        if self.at >= system.parts() {
-            // An `f64` is stored exactly, except in the ranged format.
-            let stored: u64 =
-                if layout.format == Format::Ranged { layout.format.grains() } else { 0 };
-            let declared: u64 = wide::grains_in(model::relative_error(system.rate_error())?);
-            self.change_row(declared.saturating_add(stored));
-            self.enter(Phase::LoadSides);
-        }
+        self.change_row(stored);
+        self.change_row(wide::grains_in(model::relative_error(system.rate_error())?));
+        self.enter(Phase::LoadSides);
         outcome
     }
 

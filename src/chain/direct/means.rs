@@ -22,7 +22,7 @@ struct Rewarded<'a> {
 }
 
 impl System for Rewarded<'_> {
-    fn transitions(&self, state: usize, _: usize, emit: &mut dyn FnMut(usize, f64)) {
+    fn transitions(&self, state: usize, emit: &mut dyn FnMut(usize, f64)) {
         self.chain.transitions(state, emit);
     }
 

@@ -21,13 +21,8 @@ pub(crate) use substitute::Absorption;
 
 /// A banded chain with non-negative columns, its *sides*, beside the rates.
 pub(crate) trait System {
-    /// Emits one part of a row, by the rules of [`Chain::transitions`](super::Chain::transitions).
-    fn transitions(&self, state: usize, part: usize, emit: &mut dyn FnMut(usize, f64));
-
-    /// The parts in each row. A part is an indivisible piece of work.
-    fn parts(&self) -> usize {
-        1
-    }
+    /// Emits a row, by the rules of [`Chain::transitions`](super::Chain::transitions).
+    fn transitions(&self, state: usize, emit: &mut dyn FnMut(usize, f64));
 
     /// As [`Chain::rate_error`](super::Chain::rate_error), for rates and sides alike.
     fn rate_error(&self) -> f64 {

@@ -82,16 +82,12 @@ fn a_long_total_errs_no_more_than_a_short_one() {
     }
 }
 
-/// Rows of rates, with one part for each, and the sides 1 and `state`.
+/// Rows of rates, and the sides 1 and `state`.
 struct Rows(Vec<Vec<(usize, f64)>>);
 
 impl System for Rows {
-    fn transitions(&self, state: usize, part: usize, emit: &mut dyn FnMut(usize, f64)) {
-        self.0[state].get(part).into_iter().for_each(|&(target, rate)| emit(target, rate));
-    }
-
-    fn parts(&self) -> usize {
-        self.0.iter().map(Vec::len).max().unwrap()
+    fn transitions(&self, state: usize, emit: &mut dyn FnMut(usize, f64)) {
+        self.0[state].iter().for_each(|&(target, rate)| emit(target, rate));
     }
 
     fn side(&self, index: usize, state: usize) -> f64 {

@@ -63,6 +63,7 @@ impl<'a> Problem<'a> {
 }
 
 #[derive(Clone, Copy, Debug)]
+#[repr(u32)]
 enum Phase {
     /// Zeroes the values and the cache.
     Reset {

@@ -22,7 +22,7 @@ struct Stay<'a> {
 }
 
 impl System for Stay<'_> {
-    fn transitions(&self, state: usize, _: usize, emit: &mut dyn FnMut(usize, f64)) {
+    fn transitions(&self, state: usize, emit: &mut dyn FnMut(usize, f64)) {
         self.chain.transitions(
             self.level.index,
             state,

@@ -76,7 +76,7 @@ impl Rewards for Flat<'_> {
 }
 
 impl System for Flat<'_> {
-    fn transitions(&self, number: usize, _: usize, emit: &mut dyn FnMut(usize, f64)) {
+    fn transitions(&self, number: usize, emit: &mut dyn FnMut(usize, f64)) {
         Chain::transitions(self, number, emit);
     }
 

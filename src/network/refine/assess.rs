@@ -32,6 +32,7 @@ pub(super) struct Assessed {
 /// A resumable run of the rules.
 #[derive(Clone, Copy, Debug)]
 #[allow(clippy::large_enum_variant, reason = "there is no heap to box it in")]
+#[repr(u32)]
 pub(super) enum Assessment {
     /// Only without a table does this look at the routes.
     Surveying(Survey),

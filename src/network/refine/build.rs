@@ -32,6 +32,8 @@ pub(super) struct Built {
 
 #[derive(Clone, Copy, Debug)]
 enum Stage {
+    /// Gives this queue the first axis.
+    Target(usize),
     /// Finds the feeders of an axis, and adds axes for those that are kept.
     Feeders,
     /// Sums the routes out of an axis: all of them, and those that leave the chain.
@@ -65,27 +67,15 @@ impl Source<'_> {
 impl Builder {
     const EXITS: Stage = Stage::Exits { total: Interval::ZERO, outward: Interval::ZERO };
 
-    /// `None`, here and in [`step`](Self::step), means that the chain is too large to describe.
-    pub(super) fn new(
-        source: Source<'_>,
-        target: usize,
-        side: Side,
-        store: &mut Store<'_>,
-    ) -> Option<Self> {
-        let buffer: u32 = source.network.queues().get(target)?.buffer();
-        let floor: u32 = if side == Side::Upper {
-            buffer.checked_sub(delta(source.rows.get(target)?))?
-        } else {
-            0
-        };
-        let header: Header = Header { states: 1, floor, buffer, ..Header::default() };
-        let mut built: Built =
+    pub(super) fn new(target: usize, side: Side) -> Self {
+        let header: Header = Header { states: 1, ..Header::default() };
+        let built: Built =
             Built { header, side, is_whole: true, apart: 0.0, slack: 0.0, leak: 0.0 };
-        built.add_axis(source, target, store)?;
-        Some(Self { built, stage: Stage::Feeders, axis: 0, cursor: 0 })
+        Self { built, stage: Stage::Target(target), axis: 0, cursor: 0 }
     }
 
     /// Returns whether the chain is complete. Its strides put upstream queues in the higher digits.
+    /// `None` means that it is too large to describe.
     #[inline(never)]
     pub(super) fn step(
         &mut self,
@@ -97,6 +87,16 @@ impl Builder {
         let queue: usize = Axis::read(store.axes.get(place)?).queue;
         let built: &mut Built = &mut self.built;
         match &mut self.stage {
+            &mut Stage::Target(target) => {
+                built.header.buffer = source.network.queues().get(target)?.buffer();
+                if built.side == Side::Upper {
+                    built.header.floor =
+                        built.header.buffer.checked_sub(delta(source.rows.get(target)?))?;
+                }
+                built.add_axis(source, target, store)?;
+                budget.spend(32);
+                self.stage = Stage::Feeders;
+            }
             Stage::Feeders => {
                 let enters = |route: &Route| -> bool { route.to() == queue && route.moves() };
                 let add =

@@ -102,6 +102,7 @@ struct Growth {
 }
 
 #[derive(Clone, Copy, Debug)]
+#[repr(u32)]
 enum Stage {
     Clear,
     /// Finds the likeliest way from each queue to the target: its weight.

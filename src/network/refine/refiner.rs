@@ -21,6 +21,7 @@ use crate::work::{Budget, Goal, Status, Word};
 
 #[derive(Clone, Copy, Debug)]
 #[allow(clippy::large_enum_variant, reason = "there is no heap to box it in")]
+#[repr(u32)]
 enum Stage {
     /// Fills the table, if there is room for it.
     Flows(Flows),
@@ -275,18 +276,16 @@ impl Refiner {
             let precision: f64 = self.precision(task, plan.is_whole || task.scheme.is_some());
             let is_wanted: bool = self.wanted(task, precision).contains(&true);
             (is_wanted && self.ladder.accepts(&plan, precision)).then_some(())?;
-            let source: Source<'_> = Source { network: task.network, rows };
-            let builder: Builder = Builder::new(source, order.target, order.side, store)?;
+            let builder: Builder = Builder::new(order.target, order.side);
             self.stage = Stage::Build { builder, precision, is_largest: !plan.is_capped };
-            budget.spend(32);
         } else if let Stage::Build { builder, precision, is_largest } = &mut self.stage
             && builder.step(Source { network: task.network, rows }, store, budget)?
         {
             let (built, precision): (Built, f64) = (builder.built, *precision);
             let spare: Option<&mut [Word]> = is_largest.then_some(room);
-            let setup: Setup =
-                Setup::new(built, order, store, precision, self.wanted(task, precision), spare)?;
-            self.begin_solve(&setup, task)?;
+            let setup: Option<Setup> =
+                Setup::new(built, order, store, precision, self.wanted(task, precision), spare);
+            self.begin_solve(setup.as_ref()?, task)?;
             budget.spend(64);
         }
         Some(())

@@ -15,6 +15,7 @@ use crate::work::{Arena, Budget, Status, Word};
 
 #[derive(Clone, Copy, Debug)]
 #[allow(clippy::large_enum_variant, reason = "there is no heap to box it in")]
+#[repr(u32)]
 enum Solver {
     Stationary(StationarySolver),
     Transient(TransientSolver),

@@ -17,6 +17,7 @@ const TABLES: [Rounding; 4] = [
 const MOST_POINTS: usize = 1 << 14;
 
 #[derive(Clone, Copy, Debug)]
+#[repr(u32)]
 enum Stage {
     Mean { flow: usize },
     Table { index: usize, pass: Pass },

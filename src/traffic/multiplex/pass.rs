@@ -28,6 +28,7 @@ pub(super) struct Totals {
 }
 
 #[derive(Clone, Copy, Debug)]
+#[repr(u32)]
 enum Stage {
     /// Adds up the flows' least slots in `origin`, and their ranges in `span`.
     Survey {

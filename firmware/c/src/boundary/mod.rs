@@ -92,14 +92,14 @@ pub(crate) struct Call {
     error: Cell<*mut qbound_error>,
     /// Unused entries are empty.
     claims: [Cell<Region>; MOST_CLAIMS],
-    /// Unless QBOUND_OK, the reason for a failure that no [`ErrorKind`] tells.
-    refusal: Cell<qbound_status>,
+    /// Unless QBOUND_OK, how the call ends where its [`Reply`] cannot tell.
+    status: Cell<qbound_status>,
 }
 
 impl Call {
     #[inline(never)]
     fn new(error: *mut qbound_error) -> Self {
-        Self { error: Cell::new(error), claims: Default::default(), refusal: Cell::new(QBOUND_OK) }
+        Self { error: Cell::new(error), claims: Default::default(), status: Cell::new(QBOUND_OK) }
     }
 
     /// Borrows one input. C may have put any bits in it, so `T` must allow them all.
@@ -214,17 +214,23 @@ impl Call {
         is_inside
     }
 
+    /// Ends the call well, with a status that may be other than QBOUND_OK.
+    pub(crate) fn succeed(&self, status: qbound_status) -> Reply {
+        self.status.set(status);
+        Ok(())
+    }
+
     /// Fails the call with a status that only C has.
     pub(crate) fn refuse(&self, status: qbound_status, name: Name) -> Error {
-        self.refusal.set(status);
+        self.status.set(status);
         Error::new(ErrorKind::OutOfRange, name)
     }
 
     #[inline(never)]
     fn end(&self, reply: Reply) -> qbound_status {
         let room: *mut qbound_error = self.error.get();
-        let (status, error): (qbound_status, Error) = match (reply, self.refusal.get()) {
-            (Ok(status), _) => return status,
+        let (status, error): (qbound_status, Error) = match (reply, self.status.get()) {
+            (Ok(()), status) => return status,
             _ if !room.is_aligned() => return QBOUND_MISALIGNED,
             (Err(error), QBOUND_OK) => (error.kind().into(), error),
             (Err(error), refusal) => (refusal, error),
@@ -252,7 +258,7 @@ impl<T> Output<'_, T> {
     #[inline(always)]
     pub(crate) fn reply(self, result: impl Into<T>) -> Reply {
         self.write(result.into());
-        Ok(QBOUND_OK)
+        Ok(())
     }
 }
 

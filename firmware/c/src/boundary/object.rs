@@ -153,7 +153,7 @@ impl<'m> Room<'m> {
             let made: Result<T, Error> = convert(item, self);
             let item: &T = in_place(&made).map_err(|error: Error| error.at(index))?;
             // SAFETY: `take` gave aligned room for as many items, and gives it to nobody else.
-            unsafe { first.add(index).write(*item) };
+            unsafe { first.add(index).copy_from_nonoverlapping(item, 1) };
         }
         // SAFETY: all the items are now set, and C leaves an object's memory alone.
         Ok(unsafe { slice::from_raw_parts_mut(first, source.len()) })
