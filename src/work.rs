@@ -68,6 +68,9 @@ pub struct Budget(u64);
 impl Budget {
     /// One indivisible piece of work.
     pub const SMALLEST: Self = Self(1);
+    /// Lets a job tell whether it has ended, and do no work.
+    #[cfg(feature = "wire")]
+    pub(crate) const SPENT: Self = Self(0);
     /// Runs the job to its end.
     pub const UNLIMITED: Self = Self(u64::MAX);
 

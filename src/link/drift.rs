@@ -125,6 +125,7 @@ impl Drift {
     }
 
     /// One piece of work, and what it proved.
+    #[inline(never)]
     pub(super) fn advance(
         &mut self,
         link: Link,

@@ -86,6 +86,7 @@ impl Measures {
     }
 
     /// Takes in a finished survey. Returns whether that settles all: the backlog then never moves.
+    #[inline(never)]
     pub(super) fn start(&mut self, link: Link, offered: Interval, survey: &Survey) -> bool {
         let stays_empty: bool = survey.rise == 0.0 || survey.lost(0.0).hi() == 0.0;
         let stays_full: bool = survey.fall == 0.0 && survey.rises;

@@ -37,6 +37,8 @@ pub use confidence::{ConfidenceBand, ConfidenceInterval, ObservedLoss};
 pub use distribution::Distribution;
 pub use histogram::{Bin, Histogram, HistogramIn};
 pub use independence::IndependenceTest;
+#[cfg(feature = "wire")]
+pub(crate) use independence::Source;
 pub(crate) use meter::Buckets;
 #[cfg(feature = "wire")]
 pub(crate) use meter::saved::{ParkedMeter, SavedMeter};

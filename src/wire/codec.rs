@@ -183,6 +183,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Checks a whole list, and gives its items without storing them.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(super) fn take_list<T: Field>(&mut self) -> Result<List<'a, T>, Error> {
         let count: usize = self.take::<u32>()? as usize;
         let list: List<'a, T> = List { reader: *self, count, item: PhantomData };

@@ -1,7 +1,7 @@
 //! The library's own types in the format.
 
 use super::codec::{Field, MALFORMED, Reader, Varint, Writer};
-use crate::admission::table::Admitted;
+
 use crate::admission::{
     Decision, Finding, HistogramFlow, PoissonFlow, Reason, Target, TokenBucket,
 };
@@ -99,28 +99,7 @@ impl Field for HistogramFlow {
 
     fn read(reader: &mut Reader<'_>) -> Result<Self, Error> {
         let count: usize = reader.take::<u32>()? as usize;
-        let [values, weights]: &mut [[f64; Self::MAX_VALUES]; 2] =
-            &mut [[0.0; Self::MAX_VALUES]; 2];
-        let (Some(values), Some(weights)): (Option<&mut [f64]>, Option<&mut [f64]>) =
-            (values.get_mut(..count), weights.get_mut(..count))
-        else {
-            return Err(Error::new(ErrorKind::TooLarge, &"values"));
-        };
-        for (value, weight) in values.iter_mut().zip(weights.iter_mut()) {
-            (*value, *weight) = reader.take()?;
-        }
-        Self::new(values, weights)
-    }
-}
-
-impl<F: Field> Field for Admitted<F> {
-    fn write(&self, writer: &mut Writer<'_>) {
-        writer.put(&(Varint(self.id), Varint(self.slot)));
-        self.flow.write(writer);
-    }
-
-    fn read(reader: &mut Reader<'_>) -> Result<Self, Error> {
-        Ok(Self { id: reader.take()?, slot: reader.take()?, flow: F::read(reader)? })
+        Self::from_pairs(count, &mut || reader.take())
     }
 }
 

@@ -1,9 +1,8 @@
 //! Saved state: one record a controller, under one checksum.
 
-use super::codec::{self, Checksum, Field, List, Reader, Varint, Writer};
+use super::codec::{self, Checksum, Reader, Varint, Writer};
 use super::terms::Kind;
-use crate::admission::FlowEntry;
-use crate::admission::table::{Admitted, Table};
+
 use crate::error::{Error, ErrorKind};
 
 const MAGIC: [u8; 4] = *b"QBND";
@@ -143,42 +142,4 @@ impl<'a> Image<'a> {
             )),
         }
     }
-}
-
-/// A saved flow table.
-pub(super) type Flows<'a, F> = List<'a, Admitted<F>>;
-
-/// Refuses flows that a table of `entries` would not have taken by the time `now`.
-#[inline(never)]
-pub(super) fn check_flows<F: Field + Copy>(
-    flows: &Flows<'_, F>,
-    entries: usize,
-    now: u64,
-) -> Result<(), Error> {
-    if flows.len() > entries {
-        return Err(Error::new(ErrorKind::Full, &"flows"));
-    }
-    let mut later: Flows<'_, F> = flows.clone();
-    while let Some(flow) = later.next() {
-        if flow.slot > now {
-            return Err(Error::new(
-                ErrorKind::Inconsistent,
-                &"flows: one was admitted after the last slot",
-            ));
-        }
-        if later.clone().any(|other: Admitted<F>| other.id == flow.id) {
-            return Err(Error::new(ErrorKind::Duplicate, &"id"));
-        }
-    }
-    Ok(())
-}
-
-/// Makes a table of flows that [`check_flows`] has passed.
-#[inline(never)]
-pub(super) fn load_flows<F: Field + Copy>(
-    mut flows: Flows<'_, F>,
-    entries: &mut [FlowEntry<F>],
-) -> Result<(), Error> {
-    let mut table: Table<'_, F> = Table::new(entries);
-    flows.try_for_each(|flow: Admitted<F>| table.insert(flow))
 }

@@ -38,6 +38,7 @@ mod code;
 mod codec;
 mod device;
 mod fields;
+mod flows;
 mod frame;
 mod image;
 mod served;

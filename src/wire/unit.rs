@@ -42,6 +42,7 @@ impl fmt::Debug for Unit<'_> {
     }
 }
 
+// `#[inline(never)]` keeps the frames of the commands from adding up on the stack.
 impl<'a> Unit<'a> {
     /// A unit that admits token-bucket flows to a metered link.
     pub const fn link(link: &'a mut ServedLink<'_>) -> Self {
@@ -131,30 +132,23 @@ impl<'a> Unit<'a> {
     pub(super) fn execute(
         &mut self,
         command: u8,
-        mut fields: Reader<'_>,
+        fields: Reader<'_>,
         answer: &mut Writer<'_>,
     ) -> Result<(), Error> {
         match command {
             code::CONFIGURE => self.configure(fields)?,
             code::RESET => fields.end().map(|()| self.restart(None))?,
-            code::REPORT => {
-                let mut room: [u64; code::REPORT_SLOTS] = [0; code::REPORT_SLOTS];
-                let first: u64 = fields.take()?;
-                self.report(first, read_slots(fields, &mut room)?)?;
-                answer.put(&Varint(self.clock()?.next_slot));
-            }
-            code::REQUEST => self.request(fields)?.write(answer),
-            code::POLL => self.poll(fields.take_last()?)?.write(answer),
+            code::REPORT => self.take_report(fields, answer)?,
+            code::REQUEST => self.take_request(fields, answer)?,
+            code::POLL => self.poll(fields.take_last()?, answer)?,
             code::GIVE_UP => {
                 let id: u32 = fields.take_last()?;
                 self.give_up(id)?;
-                self.poll(id)?.write(answer);
+                self.poll(id, answer)?;
             }
             code::RELEASE => answer.put(&self.release(fields.take_last()?)?),
             code::QUERY => fields.end().and_then(|()| self.query(answer))?,
-            code::FLOWS => {
-                fields.end().and(self.clock()).map(|_: Clock| answer.put_list(self.flows()))?
-            }
+            code::FLOWS => fields.end().and_then(|()| self.list_flows(answer))?,
             code::HISTOGRAM => {
                 fields.end().and(self.clock())?;
                 self.served.histogram(answer)?;
@@ -194,6 +188,19 @@ impl<'a> Unit<'a> {
     }
 
     /// Takes the slots numbered from `first` that are new. Any that were skipped are a gap.
+    #[inline(never)]
+    fn take_report(
+        &mut self,
+        mut fields: Reader<'_>,
+        answer: &mut Writer<'_>,
+    ) -> Result<(), Error> {
+        let mut room: [u64; code::REPORT_SLOTS] = [0; code::REPORT_SLOTS];
+        let first: u64 = fields.take()?;
+        self.report(first, read_slots(fields, &mut room)?)?;
+        answer.put(&Varint(self.clock()?.next_slot));
+        Ok(())
+    }
+
     fn report(&mut self, first: u64, slots: &[u64]) -> Result<(), Error> {
         let next_slot: u64 = self.clock()?.next_slot;
         let end: u64 = first
@@ -212,10 +219,24 @@ impl<'a> Unit<'a> {
 
     /// Not inlined, so that no other command has a flow on its stack.
     #[inline(never)]
-    fn request(&mut self, mut fields: Reader<'_>) -> Result<Outcome, Error> {
+    fn take_request(
+        &mut self,
+        mut fields: Reader<'_>,
+        answer: &mut Writer<'_>,
+    ) -> Result<(), Error> {
         let id: u32 = fields.take()?;
-        let flow: &Flow = &Flow::read(&mut fields)?;
+        let read: Result<Flow, Error> = Flow::read(&mut fields);
+        let flow: &Flow = read.as_ref().map_err(|error: &Error| *error)?;
         fields.end()?;
+        self.request(id, flow, answer)
+    }
+
+    #[inline(never)]
+    fn request(&mut self, id: u32, flow: &Flow, answer: &mut Writer<'_>) -> Result<(), Error> {
+        self.decide(id, flow).map(|outcome: Outcome| outcome.write(answer))
+    }
+
+    fn decide(&mut self, id: u32, flow: &Flow) -> Result<Outcome, Error> {
         let clock: Clock = self.clock()?;
         if flow.kind() != self.kind() {
             return Err(Flow::OTHER_KIND);
@@ -239,16 +260,25 @@ impl<'a> Unit<'a> {
         Ok(decision.map_or(Outcome::Pending, Outcome::Decided))
     }
 
-    fn poll(&self, id: u32) -> Result<Outcome, Error> {
+    #[inline(never)]
+    fn poll(&self, id: u32, answer: &mut Writer<'_>) -> Result<(), Error> {
         self.clock()?;
-        match self.latest {
-            _ if self.served.pending() == Some(id) => Ok(Outcome::Pending),
-            Some((latest, decision)) if latest == id => Ok(Outcome::Decided(decision)),
-            _ if self.position(id).is_some() => Ok(Outcome::AlreadyAdmitted),
-            _ => Err(Error::new(ErrorKind::Unknown, &"id")),
-        }
+        let outcome: Outcome = match self.latest {
+            _ if self.served.pending() == Some(id) => Outcome::Pending,
+            Some((latest, decision)) if latest == id => Outcome::Decided(decision),
+            _ if self.position(id).is_some() => Outcome::AlreadyAdmitted,
+            _ => return Err(Error::new(ErrorKind::Unknown, &"id")),
+        };
+        outcome.write(answer);
+        Ok(())
     }
 
+    #[inline(never)]
+    fn list_flows(&self, answer: &mut Writer<'_>) -> Result<(), Error> {
+        self.clock().map(|_: Clock| answer.put_list(self.flows()))
+    }
+
+    #[inline(never)]
     fn give_up(&mut self, id: u32) -> Result<(), Error> {
         self.clock()?;
         if self.served.pending() == Some(id)
@@ -271,6 +301,7 @@ impl<'a> Unit<'a> {
         Ok(true)
     }
 
+    #[inline(never)]
     fn query(&mut self, answer: &mut Writer<'_>) -> Result<(), Error> {
         let clock: Clock = self.clock()?;
         let (obstacle, finding): (Option<Reason>, Option<Finding>) = if clock.is_paused {

@@ -1,5 +1,8 @@
 //! A flow that is described by a small histogram.
 
+use core::iter::Zip;
+use core::slice::Iter;
+
 use crate::error::{Error, ErrorKind};
 use crate::interval::Interval;
 use crate::traffic::Table;
@@ -27,19 +30,37 @@ impl HistogramFlow {
     ///
     /// # Errors
     /// As for [`Distribution::from_weights`](crate::traffic::Distribution::from_weights), or there are more than 16 values.
-    #[inline(never)]
     pub fn new(values: &[f64], weights: &[f64]) -> Result<Self, Error> {
-        if values.len() > Self::MAX_VALUES {
+        let mut pairs: Zip<Iter<'_, f64>, Iter<'_, f64>> = values.iter().zip(weights);
+        Self::from_pairs(values.len(), &mut || match pairs.next() {
+            Some((value, weight)) if values.len() == weights.len() => Ok((*value, *weight)),
+            _ => Err(Error::new(ErrorKind::Inconsistent, &"weights: each value needs one")),
+        })
+    }
+
+    /// As [`new`](Self::new), with each value and its weight from `next`.
+    #[inline(never)]
+    pub(crate) fn from_pairs(
+        len: usize,
+        next: &mut dyn FnMut() -> Result<(f64, f64), Error>,
+    ) -> Result<Self, Error> {
+        if len > Self::MAX_VALUES {
             return Err(Error::new(ErrorKind::TooLarge, &"values: the limit is 16"));
         }
-        let table: Table<'_> = Table::weighted(values, weights)?;
-        Ok(Self {
-            values: padded(values),
-            weights: padded(weights),
-            len: values.len(),
-            total: table.total(),
-            mean: table.mean(),
-        })
+        let blank: [f64; Self::MAX_VALUES] = [0.0; Self::MAX_VALUES];
+        let mut flow: Self = Self {
+            values: blank,
+            weights: blank,
+            len,
+            total: Interval::ZERO,
+            mean: Interval::ZERO,
+        };
+        for (value, weight) in flow.values.iter_mut().zip(&mut flow.weights).take(len) {
+            (*value, *weight) = next()?;
+        }
+        let table: Table<'_> = Table::weighted(flow.values(), flow.weights())?;
+        (flow.total, flow.mean) = (table.total(), table.mean());
+        Ok(flow)
     }
 
     /// The bytes that a slot may hold.
@@ -55,8 +76,4 @@ impl HistogramFlow {
     pub(super) fn table(&self) -> Table<'_> {
         Table::trusted(self.values(), self.weights(), self.total, self.mean, 0)
     }
-}
-
-fn padded(numbers: &[f64]) -> [f64; HistogramFlow::MAX_VALUES] {
-    core::array::from_fn(|index: usize| numbers.get(index).copied().unwrap_or(0.0))
 }

@@ -39,7 +39,6 @@ impl Hearing {
     #[cfg(feature = "wire")]
     pub(crate) const UNUSED: Self = Self::new(Link::UNUSED, Target::UNUSED);
 
-    #[inline(never)]
     pub(crate) const fn new(link: Link, target: Target) -> Self {
         Self { link, target, insists: false, pending: None, adder: None, solver: None }
     }

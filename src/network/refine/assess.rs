@@ -57,16 +57,7 @@ impl Assessment {
         let row: Option<&Row> = evidence.rows.get(index);
         while !budget.is_spent() {
             match self {
-                Self::Surveying(survey) => {
-                    let outline: Outline = match row {
-                        Some(row) => row.outline(),
-                        None if survey.step(task.network, index, budget)? => survey.outline(queue),
-                        None => continue,
-                    };
-                    budget.spend(Survey::OUTLINE_COST);
-                    *self =
-                        Self::Applying(Assessed::new(queue, &outline, evidence.notes.get(index)));
-                }
+                Self::Surveying(_) => self.survey(evidence, index, budget)?,
                 Self::Applying(assessed) => {
                     let Some(&rule) = Rule::ALL.get(assessed.next_rule) else { break };
                     let is_idle: bool = row.is_some_and(|row: &Row| !row.is(Flag::Live));
@@ -86,6 +77,23 @@ impl Assessment {
         Some(())
     }
 
+    /// Out of line, so that a new [`Assessed`] is off the stack again before the rules run.
+    #[inline(never)]
+    fn survey(&mut self, evidence: Evidence<'_>, index: usize, budget: &mut Budget) -> Option<()> {
+        let (network, Self::Surveying(survey)) = (evidence.task.network, &mut *self) else {
+            return None;
+        };
+        let queue: &Queue = network.queues().get(index)?;
+        let outline: Outline = match evidence.rows.get(index) {
+            Some(row) => row.outline(),
+            None if survey.step(network, index, budget)? => survey.outline(queue),
+            None => return Some(()),
+        };
+        budget.spend(Survey::OUTLINE_COST);
+        *self = Self::Applying(Assessed::new(queue, &outline, evidence.notes.get(index)));
+        Some(())
+    }
+
     /// The result, once every rule is applied.
     pub(super) const fn result(&self) -> Option<&Assessed> {
         match self {
@@ -96,7 +104,6 @@ impl Assessment {
 }
 
 impl Assessed {
-    #[inline(never)]
     fn new(queue: &Queue, outline: &Outline, note: Option<&Note>) -> Self {
         let mut known: Knowledge = Knowledge::new(queue);
         let mut offered: Interval = Interval::between(queue.arrival().lo(), outline.peak);

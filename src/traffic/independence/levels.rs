@@ -26,7 +26,7 @@ const ROUNDS: u32 = 28;
 const MOST_SLOTS: u64 = 1 << 60;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub(super) struct Levels {
     round: u32,
     /// The round's first slots, in increasing order; unused entries are `u64::MAX`.
@@ -124,7 +124,20 @@ impl Levels {
         }
     }
 
-    #[cfg(any(test, feature = "wire"))]
+    /// Reads the fields in the order in which they are serialised.
+    #[cfg(feature = "wire")]
+    pub(super) fn load(&mut self, source: &mut impl super::Source) -> Result<(), crate::Error> {
+        self.round = source.next()?;
+        for slot in &mut self.sample {
+            *slot = source.next()?;
+        }
+        (self.sampled, self.count, self.sum, self.squares, self.averages) = source.next()?;
+        for bet in &mut self.bets {
+            *bet = source.next()?;
+        }
+        Ok(())
+    }
+
     pub(super) fn is_valid(&self, slots: u64) -> bool {
         let (count, sum, squares): (u128, u128, u128) =
             (self.count.into(), self.sum.into(), self.squares.into());

@@ -43,7 +43,7 @@ pub struct IndependenceTest(IndependenceState);
 
 /// All that an [`IndependenceTest`] knows, in a form that can be saved.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub(crate) struct IndependenceState {
     slots: u64,
     rejected_at: Option<u64>,
@@ -111,18 +111,31 @@ impl IndependenceTest {
         &self.0
     }
 
-    /// Takes back a saved state, unless its parts contradict each other.
-    #[cfg(any(test, feature = "wire"))]
-    pub(crate) fn restore(state: IndependenceState) -> Result<Self, Error> {
-        let is_valid: bool = state.rejected_at.is_none_or(|slot: u64| slot <= state.slots)
-            && state.pairs.is_valid(state.slots)
-            && state.levels.is_valid(state.slots);
-        if is_valid {
-            Ok(Self(state))
-        } else {
-            Err(Error::new(ErrorKind::Inconsistent, &"independence test"))
-        }
+    /// Takes back a saved [`state`](Self::state). After an error, this test is of no use.
+    #[cfg(feature = "wire")]
+    pub(crate) fn load(&mut self, source: &mut impl Source) -> Result<(), Error> {
+        (self.0.slots, self.0.rejected_at) = source.next()?;
+        self.0.pairs = source.next()?;
+        self.0.levels.load(source)?;
+        self.is_valid()
+            .then_some(())
+            .ok_or(Error::new(ErrorKind::Inconsistent, &"independence test"))
     }
+
+    /// Whether the parts of the state agree with each other.
+    #[cfg(any(test, feature = "wire"))]
+    fn is_valid(&self) -> bool {
+        let state: &IndependenceState = &self.0;
+        state.rejected_at.is_none_or(|slot: u64| slot <= state.slots)
+            && state.pairs.is_valid(state.slots)
+            && state.levels.is_valid(state.slots)
+    }
+}
+
+/// Saved fields, one after another. A whole state at once would take 3 KiB of stack to read.
+#[cfg(feature = "wire")]
+pub(crate) trait Source {
+    fn next<T: serde::de::DeserializeOwned>(&mut self) -> Result<T, Error>;
 }
 
 impl Default for IndependenceTest {
@@ -151,10 +164,10 @@ mod tests {
                 if rng.u8(..) == 0 {
                     test.record_gap();
                 }
-                assert_eq!(IndependenceTest::restore(test.state().clone()).as_ref(), Ok(&test));
+                assert!(test.is_valid());
             }
             let damaged = IndependenceState { slots: 9, ..test.state().clone() };
-            assert!(IndependenceTest::restore(damaged).is_err());
+            assert!(!IndependenceTest(damaged).is_valid());
         }
     }
 }

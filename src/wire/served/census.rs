@@ -1,9 +1,11 @@
 //! A census and its histograms in the format.
 
+use serde::de::DeserializeOwned;
+
 use super::Pass;
 use crate::admission::{Census, Reason};
 use crate::error::{Error, ErrorKind};
-use crate::traffic::{Bin, HistogramIn, IndependenceTest};
+use crate::traffic::{Bin, HistogramIn, IndependenceTest, Source};
 use crate::wire::codec::{Field, List, Reader, Varint, Writer};
 use crate::wire::fields::reason_number;
 
@@ -35,6 +37,12 @@ pub(in crate::wire) fn read_histogram<S: AsRef<[Bin]>>(
 ) -> Result<HistogramIn<S>, Error> {
     let (width, peak): (u64, u64) = reader.take()?;
     HistogramIn::restore(store(reader.take_list()?).ok_or(IMPOSSIBLE)?, width, MAX_WIDTH, peak)
+}
+
+impl Source for Reader<'_> {
+    fn next<T: DeserializeOwned>(&mut self) -> Result<T, Error> {
+        self.take()
+    }
 }
 
 /// All but the length of the window, which is a setting.
@@ -98,7 +106,8 @@ fn read_test(
     place: &mut IndependenceTest,
     pass: Pass,
 ) -> Result<(), Error> {
-    let test: IndependenceTest = IndependenceTest::restore(reader.take()?)?;
+    let mut test: IndependenceTest = IndependenceTest::new();
+    test.load(reader)?;
     if pass == Pass::Load {
         *place = test;
     }

@@ -12,7 +12,8 @@ use crate::interval::Interval;
 use crate::link::Link;
 use crate::traffic::HistogramIn;
 use crate::wire::codec::{Reader, Varint, Writer};
-use crate::wire::image::{self, Downtime, Flows, Image};
+use crate::wire::flows::{Flows, write_flows};
+use crate::wire::image::{self, Downtime, Image};
 use crate::wire::terms::{Flow, Kind};
 use crate::work::{Budget, Word};
 
@@ -88,7 +89,7 @@ fn write_state(hearing: &Hearing, records: &Records<'_>, writer: &mut Writer<'_>
         target.limit(),
         insists,
     ));
-    writer.put_list(records.table.iter().copied());
+    write_flows(&records.table, writer);
     census::write(records.census, writer);
 }
 
@@ -99,12 +100,12 @@ fn read_state(
     entries: &mut [FlowEntry<HistogramFlow>],
     pass: Pass,
 ) -> Result<(), Error> {
-    let flows: Flows<'_, HistogramFlow> = state.take_list()?;
+    let flows: Flows<'_> = Flows::read::<HistogramFlow>(&mut state)?;
     let generation: u64 = census::read(&mut state, window, census, pass)?;
     state.end()?;
     match pass {
-        Pass::Check => image::check_flows(&flows, entries.len(), generation),
-        Pass::Load => image::load_flows(flows, entries),
+        Pass::Check => flows.check(entries.len(), generation),
+        Pass::Load => flows.load(entries),
     }
 }
 
@@ -225,7 +226,7 @@ impl Served for ServedHistogram<'_> {
     }
 
     fn status(&mut self) -> Option<Finding> {
-        self.review(Budget::SMALLEST)
+        self.review(Budget::SPENT)
     }
 
     fn pending(&self) -> Option<u32> {

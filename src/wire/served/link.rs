@@ -6,7 +6,8 @@ use crate::admission::{Decision, Finding, FlowEntry, LinkController, Reason, Tar
 use crate::error::{Error, ErrorKind};
 use crate::traffic::{Meter, ParkedMeter, SavedMeter, Window};
 use crate::wire::codec::{List, Reader, Varint, Writer};
-use crate::wire::image::{self, Downtime, Flows, Image};
+use crate::wire::flows::{Flows, write_flows};
+use crate::wire::image::{self, Downtime, Image};
 use crate::wire::terms::{Flow, Kind};
 use crate::work::Word;
 
@@ -38,7 +39,7 @@ impl LinkController<'_> {
             return Err(image::OTHER_SETTINGS);
         }
         saved.meter.replace(&mut self.meter).ok_or(TOO_LITTLE_MEMORY)?;
-        image::load_flows(saved.flows.clone(), entries)?;
+        saved.flows.load(entries)?;
         if downtime == Downtime::Unmeasured {
             self.observe_gap();
         }
@@ -47,7 +48,7 @@ impl LinkController<'_> {
 
     fn write_state(&self, writer: &mut Writer<'_>) {
         writer.put(&self.target.limit());
-        writer.put_list(self.table.iter().copied());
+        write_flows(&self.table, writer);
         let mut count: u64 = 0;
         self.meter.export(&mut |_: u64| count += 1);
         writer.put(&Varint(count));
@@ -60,7 +61,7 @@ impl LinkController<'_> {
 /// A link's saved state, checked.
 struct Saved<'a> {
     target: Target,
-    flows: Flows<'a, TokenBucket>,
+    flows: Flows<'a>,
     meter: SavedMeter<List<'a, u64>>,
 }
 
@@ -68,10 +69,10 @@ impl<'a> Saved<'a> {
     #[inline(never)]
     fn read(mut state: Reader<'a>, entries: usize) -> Result<Self, Error> {
         let target: Target = Target::link_loss(state.take()?)?;
-        let flows: Flows<'a, TokenBucket> = state.take_list()?;
+        let flows: Flows<'a> = Flows::read::<TokenBucket>(&mut state)?;
         let meter: SavedMeter<List<'a, u64>> = SavedMeter::check(state.take_list()?)?;
         state.end()?;
-        image::check_flows(&flows, entries, meter.now())?;
+        flows.check(entries, meter.now())?;
         Ok(Self { target, flows, meter })
     }
 }
@@ -141,7 +142,7 @@ impl Served for ServedLink<'_> {
         if pass == Pass::Load {
             let meter: ParkedMeter = saved.meter.load(self.memory).ok_or(TOO_LITTLE_MEMORY)?;
             self.parked = Some((meter, saved.target));
-            image::load_flows(saved.flows, self.flows)?;
+            saved.flows.load(self.flows)?;
         }
         Ok(())
     }

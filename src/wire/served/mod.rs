@@ -64,7 +64,7 @@ pub(super) trait Served: Send {
     /// The number of the admitted flow at `position`, counted from the oldest.
     fn id(&self, position: usize) -> Option<u32>;
     fn flow(&self, position: usize) -> Option<Flow>;
-    /// How the targets stand. `None` while that is being worked out.
+    /// How the targets stand. `None` until [`step`](Self::step) has worked that out.
     fn status(&mut self) -> Option<Finding>;
 
     fn pending(&self) -> Option<u32> {

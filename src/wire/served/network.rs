@@ -2,13 +2,14 @@
 
 use super::{Pass, Served};
 use crate::admission::inquiry::{Inquiry, Site};
-use crate::admission::table::{Admitted, Table};
+use crate::admission::table::Table;
 use crate::admission::{Decision, Finding, FlowEntry, NetworkController, PoissonFlow, Target};
 use crate::error::{Cause, Error, ErrorKind};
 use crate::network::{Network, Route};
 use crate::queue::Queue;
 use crate::wire::codec::{Field, List, Reader, Writer};
-use crate::wire::image::{self, Flows, Image};
+use crate::wire::flows::{Flows, write_flows};
+use crate::wire::image::{self, Image};
 use crate::wire::terms::{Flow, Kind};
 use crate::work::{Budget, Word};
 
@@ -38,7 +39,7 @@ impl NetworkController<'_> {
             .skip(|writer: &mut Writer<'_>| write_network(network, site.targets, writer))
             .ok_or(image::OTHER_SETTINGS)?;
         let entries: &mut [FlowEntry<PoissonFlow>] = site.table.entries();
-        image::load_flows(read_flows(state, site.queues.len(), entries.len())?, entries)?;
+        read_flows(state, site.queues.len(), entries.len())?.load(entries)?;
         self.inquiry.reset(site);
         Ok(())
     }
@@ -56,20 +57,16 @@ pub(in crate::wire) fn write_network(
 
 fn write_state(site: &Site<'_>, writer: &mut Writer<'_>) {
     write_network(Network::trusted(site.queues, site.routes), site.targets, writer);
-    writer.put_list(site.table.iter().copied());
+    write_flows(&site.table, writer);
 }
 
-fn read_flows(
-    mut rest: Reader<'_>,
-    queues: usize,
-    entries: usize,
-) -> Result<Flows<'_, PoissonFlow>, Error> {
-    let flows: Flows<'_, PoissonFlow> = rest.take_list()?;
+fn read_flows(mut rest: Reader<'_>, queues: usize, entries: usize) -> Result<Flows<'_>, Error> {
+    let flows: Flows<'_> = Flows::read::<PoissonFlow>(&mut rest)?;
     rest.end()?;
-    image::check_flows(&flows, entries, 0)?;
-    if flows.clone().any(|entry: Admitted<PoissonFlow>| entry.flow.queue() >= queues) {
-        return Err(Error::new(ErrorKind::Unknown, &"queue"));
-    }
+    flows.check(entries, 0)?;
+    flows.each(&mut |_: u32, _: u64, flow: &PoissonFlow| {
+        (flow.queue() < queues).then_some(()).ok_or(Error::new(ErrorKind::Unknown, &"queue"))
+    })?;
     Ok(flows)
 }
 
@@ -223,9 +220,9 @@ impl<const QUEUES: usize, const ROUTES: usize, const TARGETS: usize> Served
 
     fn restore(&mut self, mut state: Reader<'_>, pass: Pass) -> Result<(), Error> {
         let queues: usize = self.stage(&mut state)?;
-        let flows: Flows<'_, PoissonFlow> = read_flows(state, queues, self.flows.len())?;
+        let flows: Flows<'_> = read_flows(state, queues, self.flows.len())?;
         if pass == Pass::Load {
-            image::load_flows(flows, self.flows)?;
+            flows.load(self.flows)?;
             self.commit();
         }
         Ok(())
@@ -251,7 +248,7 @@ impl<const QUEUES: usize, const ROUTES: usize, const TARGETS: usize> Served
     }
 
     fn status(&mut self) -> Option<Finding> {
-        self.review(Budget::SMALLEST)
+        self.review(Budget::SPENT)
     }
 
     fn pending(&self) -> Option<u32> {

@@ -159,18 +159,14 @@ impl<'m> Room<'m> {
         Ok(unsafe { slice::from_raw_parts_mut(first, source.len()) })
     }
 
-    /// One large item. Moving it here takes one copy on the stack, and the two frames of its own
-    /// keep the compiler from making more.
+    /// One large item. It is made out of line, so that no other frame has to hold it.
     #[inline(always)]
     pub(crate) fn place<T>(&mut self, make: impl FnOnce() -> T) -> Result<&'m mut T, Error> {
         #[inline(never)]
         fn fill<T>(room: &mut MaybeUninit<T>, make: impl FnOnce() -> T) -> &mut T {
-            room.write(made(make))
+            room.write(make())
         }
-        #[inline(never)]
-        fn made<T>(make: impl FnOnce() -> T) -> T {
-            make()
-        }
+
         // SAFETY: as for `convert`, with one item.
         Ok(fill(unsafe { &mut *self.take(1)? }, make))
     }
