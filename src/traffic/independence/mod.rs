@@ -123,7 +123,7 @@ impl IndependenceTest {
     }
 
     /// Whether the parts of the state agree with each other.
-    #[cfg(any(test, feature = "wire"))]
+    #[cfg(feature = "wire")]
     fn is_valid(&self) -> bool {
         let state: &IndependenceState = &self.0;
         state.rejected_at.is_none_or(|slot: u64| slot <= state.slots)
