@@ -48,14 +48,19 @@ impl Review {
                 if self.refiner.step(network, question, workspace, budget).is_running() {
                     return None;
                 }
-                if Finding::new(*target, self.refiner.bound()).rank(&mut self.worst) != Verdict::Met
-                {
+                if !self.is_met(target) {
                     break;
                 }
             }
             (self.position, self.is_asked) = (self.position + 1, false);
         }
         self.worst()
+    }
+
+    /// Out of line, so that the finding is not on the stack beside the solvers.
+    #[inline(never)]
+    fn is_met(&mut self, target: &Target) -> bool {
+        Finding::new(*target, self.refiner.bound()).rank(&mut self.worst) == Verdict::Met
     }
 
     /// What [`step`](Self::step) ended with.

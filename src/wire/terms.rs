@@ -103,6 +103,7 @@ impl Field for Flow {
         }
     }
 
+    #[inline(never)]
     fn read(reader: &mut Reader<'_>) -> Result<Self, Error> {
         match Kind::from_tag(reader.take()?).ok_or(Self::OTHER_KIND)? {
             Kind::Link => Field::read(reader).map(Self::Bucket),

@@ -233,31 +233,49 @@ impl<'a> Unit<'a> {
 
     #[inline(never)]
     fn request(&mut self, id: u32, flow: &Flow, answer: &mut Writer<'_>) -> Result<(), Error> {
-        self.decide(id, flow).map(|outcome: Outcome| outcome.write(answer))
+        if !self.answers_unasked(id, flow, answer)? {
+            let begun: Result<Option<Decision>, Error> = self.served.begin(id, flow);
+            self.announce(id, begun.as_ref().map_err(|error: &Error| *error)?.as_ref(), answer);
+        }
+        Ok(())
     }
 
-    fn decide(&mut self, id: u32, flow: &Flow) -> Result<Outcome, Error> {
+    /// Answers a request that the controller need not see, and tells whether this was one.
+    #[inline(never)]
+    fn answers_unasked(
+        &mut self,
+        id: u32,
+        flow: &Flow,
+        answer: &mut Writer<'_>,
+    ) -> Result<bool, Error> {
         let clock: Clock = self.clock()?;
         if flow.kind() != self.kind() {
             return Err(Flow::OTHER_KIND);
         }
         if let Some(position) = self.position(id) {
-            let clash: Error =
-                Error::new(ErrorKind::Duplicate, &"id: another flow has that number");
-            let is_same: bool = self.served.flow(position).as_ref() == Some(flow);
-            return if is_same { Ok(Outcome::AlreadyAdmitted) } else { Err(clash) };
+            if self.served.flow(position).as_ref() != Some(flow) {
+                return Err(Error::new(ErrorKind::Duplicate, &"id: another flow has that number"));
+            }
+            Outcome::AlreadyAdmitted.write(answer);
+        } else if self.served.is_pending(id, flow) {
+            Outcome::Pending.write(answer);
+        } else if let Some(finding) = self.served.unmeasured()
+            && clock.is_paused
+        {
+            self.announce(id, Some(&Decision::refused(Reason::Gap, finding)), answer);
+        } else {
+            return Ok(false);
         }
-        if self.served.is_pending(id, flow) {
-            return Ok(Outcome::Pending);
-        }
-        let decision: Option<Decision> = match self.served.unmeasured() {
-            Some(finding) if clock.is_paused => Some(Decision::refused(Reason::Gap, finding)),
-            _ => self.served.begin(id, flow)?,
+        Ok(true)
+    }
+
+    #[inline(never)]
+    fn announce(&mut self, id: u32, decision: Option<&Decision>, answer: &mut Writer<'_>) {
+        let Some(&decision): Option<&Decision> = decision else {
+            return Outcome::Pending.write(answer);
         };
-        if let Some(decision) = decision {
-            self.remember(id, decision);
-        }
-        Ok(decision.map_or(Outcome::Pending, Outcome::Decided))
+        self.remember(id, decision);
+        Outcome::Decided(decision).write(answer);
     }
 
     #[inline(never)]

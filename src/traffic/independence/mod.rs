@@ -150,7 +150,7 @@ impl Extend<u64> for IndependenceTest {
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "wire"))]
 mod tests {
     use super::*;
 

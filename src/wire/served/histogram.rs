@@ -135,16 +135,6 @@ impl<'a> ServedHistogram<'a> {
             Records { census: self.census, table, workspace: self.workspace };
         (&mut self.hearing, records)
     }
-
-    fn review(&mut self, mut budget: Budget) -> Option<Finding> {
-        let (hearing, mut records): (&mut Hearing, Records<'_>) = self.parts();
-        let finding: Option<Finding> = match hearing.pending() {
-            Some(_) => None,
-            None => hearing.review(&mut records, &mut budget),
-        };
-        self.is_status_wanted = finding.is_none();
-        finding
-    }
 }
 
 impl Served for ServedHistogram<'_> {
@@ -226,7 +216,13 @@ impl Served for ServedHistogram<'_> {
     }
 
     fn status(&mut self) -> Option<Finding> {
-        self.review(Budget::SPENT)
+        let (hearing, mut records): (&mut Hearing, Records<'_>) = self.parts();
+        let finding: Option<Finding> = match hearing.pending() {
+            Some(_) => None,
+            None => hearing.review(&mut records, &mut { Budget::SPENT }),
+        };
+        self.is_status_wanted = finding.is_none();
+        finding
     }
 
     fn pending(&self) -> Option<u32> {
@@ -242,12 +238,12 @@ impl Served for ServedHistogram<'_> {
     }
 
     fn step(&mut self, mut budget: Budget) -> Option<Decision> {
-        if self.pending().is_none() {
-            self.review(budget);
-            return None;
-        }
         let (hearing, mut records): (&mut Hearing, Records<'_>) = self.parts();
-        hearing.step(&mut records, &mut budget)
+        if hearing.pending().is_some() {
+            return hearing.step(&mut records, &mut budget);
+        }
+        self.is_status_wanted = hearing.review(&mut records, &mut budget).is_none();
+        None
     }
 
     fn give_up(&mut self) -> Option<Decision> {

@@ -161,17 +161,6 @@ impl<'a, const QUEUES: usize, const ROUTES: usize, const TARGETS: usize>
         (&mut self.inquiry, site)
     }
 
-    /// Works on how the targets stand. A finished review answers at once until a flow changes.
-    fn review(&mut self, mut budget: Budget) -> Option<Finding> {
-        let (inquiry, mut site): (&mut Inquiry, Site<'_>) = self.parts();
-        let finding: Option<Finding> = match inquiry.pending() {
-            Some(_) => None,
-            None => inquiry.review(&mut site, &mut budget).copied(),
-        };
-        self.is_status_wanted = finding.is_none();
-        finding
-    }
-
     /// Runs the constructor's checks on a draft, and returns the number of its queues.
     fn stage(&mut self, reader: &mut Reader<'_>) -> Result<usize, Error> {
         let settings: Settings<'_> = Settings::read(reader)?;
@@ -248,7 +237,13 @@ impl<const QUEUES: usize, const ROUTES: usize, const TARGETS: usize> Served
     }
 
     fn status(&mut self) -> Option<Finding> {
-        self.review(Budget::SPENT)
+        let (inquiry, mut site): (&mut Inquiry, Site<'_>) = self.parts();
+        let finding: Option<Finding> = match inquiry.pending() {
+            Some(_) => None,
+            None => inquiry.review(&mut site, &mut { Budget::SPENT }).copied(),
+        };
+        self.is_status_wanted = finding.is_none();
+        finding
     }
 
     fn pending(&self) -> Option<u32> {
@@ -264,12 +259,12 @@ impl<const QUEUES: usize, const ROUTES: usize, const TARGETS: usize> Served
     }
 
     fn step(&mut self, mut budget: Budget) -> Option<Decision> {
-        if self.pending().is_none() {
-            self.review(budget);
-            return None;
-        }
         let (inquiry, mut site): (&mut Inquiry, Site<'_>) = self.parts();
-        inquiry.step(&mut site, &mut budget)
+        if inquiry.pending().is_some() {
+            return inquiry.step(&mut site, &mut budget);
+        }
+        self.is_status_wanted = inquiry.review(&mut site, &mut budget).is_none();
+        None
     }
 
     fn give_up(&mut self) -> Option<Decision> {
