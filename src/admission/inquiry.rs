@@ -54,6 +54,7 @@ impl Inquiry {
         Ok(())
     }
 
+    #[inline(always)]
     pub(crate) fn step(&mut self, site: &mut Site<'_>, budget: &mut Budget) -> Option<Decision> {
         self.pending?;
         self.review(site, budget)?;

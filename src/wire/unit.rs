@@ -103,7 +103,9 @@ impl<'a> Unit<'a> {
 
     pub(super) fn step(&mut self, budget: Budget) {
         let pending: Option<u32> = self.served.pending();
-        if let (Some(decision), Some(id)) = (self.served.step(budget), pending) {
+        if let Some(decision) = &self.served.step(budget)
+            && let Some(id) = pending
+        {
             self.remember(id, decision);
         }
     }
@@ -271,11 +273,11 @@ impl<'a> Unit<'a> {
 
     #[inline(never)]
     fn announce(&mut self, id: u32, decision: Option<&Decision>, answer: &mut Writer<'_>) {
-        let Some(&decision): Option<&Decision> = decision else {
+        let Some(decision): Option<&Decision> = decision else {
             return Outcome::Pending.write(answer);
         };
         self.remember(id, decision);
-        Outcome::Decided(decision).write(answer);
+        Outcome::Decided(*decision).write(answer);
     }
 
     #[inline(never)]
@@ -300,7 +302,7 @@ impl<'a> Unit<'a> {
     fn give_up(&mut self, id: u32) -> Result<(), Error> {
         self.clock()?;
         if self.served.pending() == Some(id)
-            && let Some(decision) = self.served.give_up()
+            && let Some(decision) = &self.served.give_up()
         {
             self.remember(id, decision);
         }
@@ -341,8 +343,9 @@ impl<'a> Unit<'a> {
         self.ids().position(|other: u32| other == id)
     }
 
-    const fn remember(&mut self, id: u32, decision: Decision) {
-        self.latest = Some((id, decision));
+    #[inline(never)]
+    const fn remember(&mut self, id: u32, decision: &Decision) {
+        self.latest = Some((id, *decision));
         self.has_changed |= decision.is_admitted();
     }
 }

@@ -80,25 +80,20 @@ impl Hearing {
         budget: &mut Budget,
     ) -> Option<Decision> {
         self.pending.as_ref()?;
-        let obstacle: Option<Reason> = self.obstacle(records.census);
-        if obstacle.is_none() {
-            self.work(records, budget)?;
-        }
-        self.settle(records, obstacle)
+        self.hear(records, budget)?;
+        self.settle(records, self.obstacle(records.census))
     }
 
-    /// Checks the link as it stands, with the flow of an open request.
+    /// Checks the link as it stands, with the flow of an open request. `None` until that is done.
+    pub(crate) fn hear(&mut self, records: &mut Records<'_>, budget: &mut Budget) -> Option<()> {
+        if self.obstacle(records.census).is_some() { Some(()) } else { self.work(records, budget) }
+    }
+
+    /// What [`hear`](Self::hear) has found, once it is done.
     #[cfg(feature = "wire")]
-    pub(crate) fn review(
-        &mut self,
-        records: &mut Records<'_>,
-        budget: &mut Budget,
-    ) -> Option<Finding> {
-        let obstacle: Option<Reason> = self.obstacle(records.census);
-        if obstacle.is_none() {
-            self.work(records, budget)?;
-        }
-        Some(self.finding(obstacle))
+    pub(crate) fn status(&mut self, records: &mut Records<'_>) -> Option<Finding> {
+        self.hear(records, &mut { Budget::SPENT })?;
+        Some(self.finding(self.obstacle(records.census)))
     }
 
     pub(crate) fn give_up(&mut self, records: &mut Records<'_>) -> Option<Decision> {

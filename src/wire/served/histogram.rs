@@ -219,7 +219,7 @@ impl Served for ServedHistogram<'_> {
         let (hearing, mut records): (&mut Hearing, Records<'_>) = self.parts();
         let finding: Option<Finding> = match hearing.pending() {
             Some(_) => None,
-            None => hearing.review(&mut records, &mut { Budget::SPENT }),
+            None => hearing.status(&mut records),
         };
         self.is_status_wanted = finding.is_none();
         finding
@@ -242,7 +242,7 @@ impl Served for ServedHistogram<'_> {
         if hearing.pending().is_some() {
             return hearing.step(&mut records, &mut budget);
         }
-        self.is_status_wanted = hearing.review(&mut records, &mut budget).is_none();
+        self.is_status_wanted = hearing.hear(&mut records, &mut budget).is_none();
         None
     }
 
