@@ -138,7 +138,7 @@ impl Levels {
         Ok(())
     }
 
-    #[cfg(feature = "wire")]
+    #[cfg(any(test, feature = "wire"))]
     pub(super) fn is_valid(&self, slots: u64) -> bool {
         let (count, sum, squares): (u128, u128, u128) =
             (self.count.into(), self.sum.into(), self.squares.into());

@@ -4,7 +4,7 @@ mod bet;
 mod levels;
 mod pairs;
 
-#[cfg(any(test, feature = "wire"))]
+#[cfg(feature = "wire")]
 use crate::error::{Error, ErrorKind};
 use levels::Levels;
 use pairs::Pairs;
@@ -123,7 +123,7 @@ impl IndependenceTest {
     }
 
     /// Whether the parts of the state agree with each other.
-    #[cfg(feature = "wire")]
+    #[cfg(any(test, feature = "wire"))]
     fn is_valid(&self) -> bool {
         let state: &IndependenceState = &self.0;
         state.rejected_at.is_none_or(|slot: u64| slot <= state.slots)
@@ -150,7 +150,7 @@ impl Extend<u64> for IndependenceTest {
     }
 }
 
-#[cfg(all(test, feature = "wire"))]
+#[cfg(test)]
 mod tests {
     use super::*;
 
