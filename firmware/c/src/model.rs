@@ -92,7 +92,7 @@ impl qbound_model {
         let routes: &[Route] = memory.convert(
             call.list(self.routes, self.route_count, &"routes")?,
             |route: &qbound_route, _: &mut Memory| {
-                Ok(Route::new(route.from as usize, route.to as usize, route.probability)?)
+                Route::new(route.from as usize, route.to as usize, route.probability)
             },
         )?;
         let network: Network<'_> = Network::new(queues, routes)?;
@@ -120,7 +120,7 @@ impl qbound_model {
 
 impl qbound_path {
     fn queues<'c>(&self, call: &'c Call) -> Result<&'c [u32], Error> {
-        Ok(call.list(self.queues, self.queue_count, &"path")?)
+        call.list(self.queues, self.queue_count, &"path")
     }
 }
 

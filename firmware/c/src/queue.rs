@@ -23,7 +23,7 @@ pub struct qbound_queue {
 
 impl qbound_queue {
     pub(crate) fn checked(&self) -> Result<Queue, Error> {
-        Ok(Queue::new(self.arrival, self.service, self.buffer)?)
+        Queue::new(self.arrival, self.service, self.buffer)
     }
 }
 

@@ -52,11 +52,11 @@ impl qbound_dial {
     }
 
     pub(crate) fn checked(&self) -> Result<Dial, Error> {
-        Ok(match qbound_quantity::checked(self.quantity, &"quantity")? {
+        match qbound_quantity::checked(self.quantity, &"quantity")? {
             QBOUND_BUFFER => Dial::buffer(self.step, self.most),
             QBOUND_SERVICE => Dial::service(self.step, self.most),
             QBOUND_EXTRA => Dial::extra(self.step, self.most),
-        }?)
+        }
     }
 }
 
