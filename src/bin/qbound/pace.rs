@@ -20,7 +20,9 @@ pub const KILLED: u8 = 130;
 
 static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 static START: LazyLock<Instant> = LazyLock::new(Instant::now);
-static OFFER: OnceLock<Instant> = OnceLock::new();
+static REFINING_SINCE: OnceLock<Instant> = OnceLock::new();
+/// Spent once the offer to stop was made, or the result is out.
+static OFFER: Once = Once::new();
 /// It draws nothing unless standard error is a terminal.
 static BAR: LazyLock<ProgressBar> = LazyLock::new(|| {
     let style: ProgressStyle = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}")
@@ -47,13 +49,12 @@ pub fn is_interrupted() -> bool {
 
 /// Lets long work say how to stop it, which matters most where no progress is shown.
 pub fn offer_to_stop() {
-    OFFER.get_or_init(Instant::now);
+    REFINING_SINCE.get_or_init(Instant::now);
 }
 
 fn make_offer_when_due() {
-    static MADE: Once = Once::new();
-    if OFFER.get().is_some_and(|since: &Instant| since.elapsed() > LONG) {
-        MADE.call_once(|| {
+    if REFINING_SINCE.get().is_some_and(|since: &Instant| since.elapsed() > LONG) {
+        OFFER.call_once(|| {
             crate::output::complain(
                 "note",
                 "still refining; Ctrl-C prints the bounds reached, and --time-limit sets a limit",
@@ -72,6 +73,7 @@ pub fn progress(message: impl FnOnce() -> String) {
 
 /// Takes the progress line off the screen.
 pub fn finish() {
+    OFFER.call_once(|| {});
     if START.elapsed() > PATIENCE {
         BAR.finish_and_clear();
     }

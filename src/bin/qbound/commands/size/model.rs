@@ -20,7 +20,7 @@ use crate::units::{self, show_number};
 const LARGEST_BUFFER: f64 = 1e6;
 const RATE_FACTOR: f64 = 1e3;
 const RATE_DIGITS: i32 = 4;
-/// The workspace of a first search, beyond that of the closed forms.
+/// The workspace of a quick search, beyond that of the closed forms.
 const QUICK_WORDS: usize = qbound::words(16 << 10);
 
 pub fn run(arguments: &Arguments, source: Source, name: String) -> Result<Verdict> {
@@ -76,12 +76,14 @@ pub fn run(arguments: &Arguments, source: Source, name: String) -> Result<Verdic
         let ended: Option<Outcome> = super::search(deadline, || job.step(STEP));
         Ok((ended.or(job.so_far().map(super::found)), ended.is_none()))
     };
-    // One doubtful value can take all the time there is, so a quick search comes first.
-    let quick_words: usize = model.network()?.scratch_words() + QUICK_WORDS;
-    let quick: Option<Outcome> = match workspace.get_mut(..quick_words) {
-        Some(small) => search(small)?.0,
-        None => None,
-    };
+    // One doubtful value can take all the time there is, so searches in little memory come first.
+    let closed_forms: usize = model.network()?.scratch_words();
+    let mut quick: Option<Outcome> = None;
+    for words in [closed_forms, closed_forms + QUICK_WORDS] {
+        if let Some(small) = workspace.get_mut(..words) {
+            quick = better(find, search(small)?.0, quick);
+        }
+    }
     let (thorough, was_stopped): (Option<Outcome>, bool) = search(&mut workspace)?;
     let outcome: Option<Outcome> = better(find, thorough, quick);
 
