@@ -169,4 +169,9 @@ fn names_stay_text() {
     assert_eq!(on("check --json", &model).json()["queues"][0]["name"], "a\"<\u{1b}[2J");
     assert!(!on("check", &model).out.contains('\u{1b}'));
     assert!(!on("check", SINGLE.replace("port", "a\u{202e}")).out.contains('\u{202e}'));
+    for key in ["max_loss", "arrival"] {
+        let run = on("check", SINGLE.replace("arrival = 100", &format!("{key} = \"1\\u001bc\"")));
+        run.refuses(&["no unit here"]);
+        assert!(!run.err.contains('\u{1b}'));
+    }
 }

@@ -6,6 +6,7 @@ use num_rational::BigRational;
 use num_traits::{One, ToPrimitive, Zero};
 
 use crate::decimal::{Decimal, Mark, power_of_ten};
+use crate::output::quote;
 
 /// A time or a duration in attoseconds. Clocks count far coarser ticks, so slotting is exact.
 pub type Time = i128;
@@ -109,7 +110,7 @@ fn split(text: &str) -> Result<(BigRational, &str)> {
 fn unknown_unit(unit: &str, examples: &str) -> anyhow::Error {
     match unit {
         "" => anyhow!("it needs a unit, as in {examples}"),
-        _ => anyhow!("`{unit}` is no unit here; write it as in {examples}"),
+        _ => anyhow!("{} is no unit here; write it as in {examples}", quote(unit)),
     }
 }
 
@@ -172,7 +173,9 @@ pub fn packets(text: &str) -> Result<f64> {
     match multiplier(prefix) {
         _ if prefix == "m" => bail!("write M for a million"),
         Some(factor) => finite(&(number * factor)),
-        None => bail!("`{unit}` is no unit here; a model counts packets, as in 200, 5k or 1.2M"),
+        None => {
+            bail!("{} is no unit here; a model counts packets, as in 200, 5k or 1.2M", quote(unit))
+        }
     }
 }
 
