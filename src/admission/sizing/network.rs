@@ -80,7 +80,6 @@ pub struct NetworkSizing<'a> {
 impl<'a> NetworkSizing<'a> {
     /// Starts to size the queue at position `queue`. `trial` is room for a copy of the queues.
     ///
-
     /// # Errors
     /// There is no such queue, `targets` is empty or names one that does not exist, a buffer dial's
     /// values are not all `u32`s, or `trial` is too short.
