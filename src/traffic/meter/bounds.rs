@@ -106,7 +106,7 @@ struct Bracket {
 
 impl Bracket {
     fn of(axis: &[Word], value: u64) -> Self {
-        let smaller: usize = axis.iter().take_while(|point: &&Word| **point < value).count();
+        let smaller: usize = axis.partition_point(|point: &Word| *point < value);
         match axis.get(smaller) {
             Some(&point) if point == value => Self { below: smaller, above: smaller },
             Some(_) => Self { below: smaller.saturating_sub(1), above: smaller },
