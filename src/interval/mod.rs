@@ -56,7 +56,10 @@ impl Interval {
 
     /// Ends that the caller has proven. If they hold no number, nothing is claimed.
     pub(crate) const fn between(lo: f64, hi: f64) -> Self {
-        if Self::holds_a_number(lo, hi) {
+        // Floats with no sign bit order as their bits do, which spares a chip its library calls.
+        if lo.to_bits() <= hi.to_bits() && hi.to_bits() < f64::INFINITY.to_bits() {
+            Self { lo, hi }
+        } else if Self::holds_a_number(lo, hi) {
             Self { lo: round::negate(-lo), hi: round::negate(-hi) }
         } else {
             Self::ENTIRE
@@ -190,5 +193,23 @@ impl TryFrom<(f64, f64)> for Interval {
 
     fn try_from((lo, hi): (f64, f64)) -> Result<Self, Error> {
         Self::new(lo, hi)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ends_that_hold_a_number_are_kept_but_for_the_sign_of_zero() {
+        let sizes = [0.0, round::TINY, 1.0, f64::MAX, f64::INFINITY, f64::NAN];
+        let ends = || sizes.into_iter().flat_map(|size| [size, -size]);
+        for (lo, hi) in ends().flat_map(|lo| ends().map(move |hi| (lo, hi))) {
+            let is_valid = lo <= hi && (lo.is_finite() || lo < hi);
+            let wanted =
+                if is_valid { [lo + 0.0, hi + 0.0] } else { [-f64::INFINITY, f64::INFINITY] };
+            let made = Interval::between(lo, hi);
+            assert_eq!([made.lo(), made.hi()].map(f64::to_bits), wanted.map(f64::to_bits));
+        }
     }
 }
