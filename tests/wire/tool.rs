@@ -103,7 +103,7 @@ fn networks_and_histograms_are_waited_for() {
     assert_eq!(tool.json("configure 1 --model model.toml", 0)["queues"], json!(["a"]));
     let finding = &tool.json("request 1 1 --queue 0 --packets 50", 0)["finding"];
     let [lo, hi] = [0, 1].map(|end| finding["bound"][end].as_f64().unwrap());
-    assert!(lo <= 1.0 / 2047.0 && 1.0 / 2047.0 <= hi && hi < 1e-3);
+    assert!(lo <= 1.0 / 2047.0 && (1.0 / 2047.0..1e-3).contains(&hi));
     assert_eq!(tool.json("request 1 2 --queue 0 --packets 50", 1)["reason"], "violated");
     assert_eq!(tool.json("query 1", 0)["finding"], *finding);
 
