@@ -42,6 +42,8 @@ pub(crate) struct StationarySolver {
 }
 
 impl StationarySolver {
+    // Where this stays a call, rustc 1.95 can hand it a misaligned place for its result on x86-64.
+    #[inline(always)]
     pub(crate) const fn new() -> Self {
         Self { survey: Survey::new(), stage: Stage::Survey }
     }
