@@ -97,3 +97,37 @@ impl Outcome<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::link::vectors::Format;
+    use crate::traffic::Table;
+
+    #[test]
+    fn a_part_of_the_buffer_claims_only_what_it_proves_of_the_loss() {
+        let table = Table::counted(&[0, 2], &[1, 1]).unwrap();
+        for (window, side, claims) in [
+            (Window::Whole, Side::Lower, true),
+            (Window::Whole, Side::Upper, true),
+            (Window::Shorter, Side::Lower, false),
+            (Window::Shorter, Side::Upper, true),
+            (Window::Bottom(0.1), Side::Upper, false),
+            (Window::Top(0.9), Side::Lower, false),
+        ] {
+            let grid = Grid { cells: 3, width: 3.0, window, format: Format::Double };
+            let outcome = Outcome {
+                link: Link::new(1.0, 9.0).unwrap(),
+                reading: Reading { order: Order::Strong, side },
+                grid: &grid,
+                projection: &Projection::new(&table, &grid),
+                sums: &Sums { overflow: 0.25, ..Sums::ZERO },
+                top: 0.25,
+                error: 0.0,
+                total: Interval::ONE,
+            };
+            let lost = outcome.finding().lost;
+            assert_eq!(lost != Finding::NOTHING.lost, claims, "{window:?} {side:?}");
+        }
+    }
+}

@@ -220,3 +220,27 @@ impl<'w> Vectors<'w> {
         workspace.get(slot * capacity..)?.get(..capacity)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// After a leading 1, each addition drops a term of half its last place.
+    #[test]
+    fn the_error_of_a_block_covers_its_worst_sum() {
+        let (format, half) = (Format::Single, f64::from(f32::EPSILON) / 2.0);
+        let (len, mut ones, mut terms) = (BLOCK - 1, [0; BLOCK], [0; BLOCK]);
+        let mut dropped = 0.0;
+        for index in 0..len {
+            let meets_the_one = index % LANES == 0 || !(LANES..BLOCK - LANES).contains(&index);
+            let term = if index == 0 { 1.0 } else { half * f64::from(meets_the_one) };
+            format.set(&mut ones, index, 1.0).unwrap();
+            format.set(&mut terms, index, term).unwrap();
+            dropped += term % 1.0;
+        }
+        assert_eq!(block_dot::<f32>([&ones, &terms], [0, 0], len), Some(1.0));
+        // A product, one of its factors and the result may each be rounded too.
+        let worst = dropped + 3.0 * half;
+        assert!((2.0 * worst..3.0 * worst).contains(&format.block_error()));
+    }
+}

@@ -92,3 +92,28 @@ fn a_window_without_traffic_loses_nothing_on_any_link() {
     (0..4).for_each(|_| meter.record(0).unwrap());
     assert_eq!([meter.loss(0, 0).hi(), meter.loss(3000, 3000).hi()], [0.0; 2]);
 }
+
+#[test]
+fn only_the_first_backlog_that_the_grid_did_not_hold_is_added() {
+    // The burst leaves backlogs of 7,000 and 5,000 at the two rates, and is then forgotten.
+    let window = Window::new(2).with_panes(1);
+    let mut memory = vec![0; Meter::words_for_grid(2, 1, window)];
+    let mut meter = Meter::with_grid(&[1000, 3000], &[10_000], window, &mut memory).unwrap();
+    [0, 8000, 20_000, 0].into_iter().for_each(|bytes| meter.record(bytes).unwrap());
+    assert_eq!(meter.bytes(), 20_000);
+    // Halfway, the chord gives 14,000 bytes from a backlog of 6,000, which may be 1,000 more.
+    assert_eq!(meter.loss(2000, 10_000).hi(), 15_000.0 / 20_000.0);
+}
+
+/// The loss is linear in the rate here, so the line beside the point leaves no room for rounding.
+#[test]
+fn extrapolating_over_gigabytes_stays_below_the_truth() {
+    let (rates, window) = ([100_000_000, 400_000_007], Window::new(1000));
+    let mut memory = vec![0; Meter::words_for_grid(2, 1, window)];
+    let mut meter = Meter::with_grid(&rates, &[0], window, &mut memory).unwrap();
+    (0..900).for_each(|slot| meter.record(slot % 2 * 4_000_000_000).unwrap());
+    for rate in (1..20).map(|step| rates[1] + step * 10_000_019) {
+        let truth = 1.0 - f64::from(rate) / 4e9;
+        assert!((truth - 1e-9..=truth + 1e-15).contains(&meter.loss(rate, 0).lo()));
+    }
+}
