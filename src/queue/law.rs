@@ -140,3 +140,38 @@ impl Law {
 fn bits_after_first(count: u32) -> impl Iterator<Item = bool> {
     (0..count.checked_ilog2().unwrap_or(0)).rev().map(move |place: u32| (count >> place) & 1 == 1)
 }
+
+#[cfg(test)]
+mod tests {
+    use num_bigint::BigInt;
+    use num_rational::BigRational;
+
+    use super::*;
+
+    fn holds(interval: Interval, numerator: BigInt, denominator: BigInt) -> bool {
+        let [lo, hi] = [interval.lo(), interval.hi()].map(|end| {
+            let (top, bottom) = BigRational::from_float(end).unwrap().into_raw();
+            top * &denominator - bottom * &numerator
+        });
+        lo <= BigInt::ZERO && hi >= BigInt::ZERO
+    }
+
+    /// Just above one half, a rounding is at its largest, and the power repeats the first ones.
+    #[test]
+    fn long_powers_of_a_badly_rounded_ratio_are_held() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..600 {
+            let (service, buffer) = (rng.u32(1000..2000), rng.u32(300..600));
+            let arrival = service / 2 + rng.u32(1..40);
+            let law = Law::new(arrival.into(), service.into(), buffer);
+            let [top, bottom] = [arrival, service].map(|rate| BigInt::from(rate).pow(buffer));
+            assert!(holds(law.power(), top.clone(), bottom.clone()));
+            assert!(holds(law.spilled(), &top * (service - arrival), (bottom - top) * service));
+        }
+    }
+
+    #[test]
+    fn a_probability_ends_at_one() {
+        assert_eq!(Law::new(1e-20, 1.0, 9).probability(0).hi(), 1.0);
+    }
+}
