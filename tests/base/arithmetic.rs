@@ -103,6 +103,6 @@ fn an_interval_contains_its_ends_and_nothing_beyond() {
 #[test]
 fn a_number_whose_two_halves_look_alike_is_not_zero() {
     let high = 1.5_f64.to_bits() >> 32;
-    let alike = point(f64::from_bits(high << 32 | high << 1));
-    assert_eq!(alike * point(1.0), alike);
+    let alike = f64::from_bits(high << 32 | high << 1);
+    assert_eq!((point(alike) * point(1.0)).hi(), alike);
 }
