@@ -241,3 +241,19 @@ const fn rise(shift: Shift) -> f64 {
         Shift::Up => 1.0,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The constants leave so much room that no chain shows a wrong one, so they are pinned.
+    #[test]
+    fn a_visit_is_bounded_by_dynkins_formula() {
+        let offsets = Some(Interval::between(-1.0, 3.0));
+        let check = Check { worst: -0.25, offsets, squares: 7.0, ..Check::NEW };
+        // With J = 5: d T = J, 2 d H = J^2 + S T, and 3 d Q = J (J^2 + S T) + 3 S H.
+        let expected = Excursion { time: 20.0, height: 330.0, square: 10_340.0 };
+        assert_eq!(check.excursion(), Some(expected));
+        assert_eq!(Check { worst: 0.0, ..check }.excursion(), None);
+    }
+}

@@ -163,3 +163,31 @@ impl Tail {
         round::add_up(round::mul_up(self.linear, height), round::mul_up(self.quadratic, square))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn figures(up: f64, down: f64, room: Option<usize>) -> [f64; 3] {
+        let Excursion { time, height, square } = Tail::rates(up, down).excursion(room).unwrap();
+        [time, height, square]
+    }
+
+    #[test]
+    fn a_visit_to_an_unlimited_tail_is_that_of_a_birth_and_death_chain() {
+        for (power, figure) in (0..).zip(figures(3.0, 5.0, None)) {
+            let sum: f64 = (0..200).map(|k| 0.6_f64.powi(k) / 5.0 * f64::from(k).powi(power)).sum();
+            assert!((figure / sum - 1.0).abs() < 1e-13);
+        }
+        assert_eq!(Tail::rates(5.0, 5.0).excursion(None), None);
+        assert_eq!(Tail::rates(0.0, 0.0).excursion(Some(3)), None);
+    }
+
+    #[test]
+    fn a_visit_to_a_short_tail_is_bounded_by_its_top() {
+        // The sum of the ratio's powers is 6 at load 1, and below 3^6 / 2 at load 3.
+        assert_eq!(figures(4.0, 4.0, Some(5)), [1.5, 7.5, 37.5]);
+        assert_eq!(figures(12.0, 4.0, Some(5)), [91.125, 455.625, 2278.125]);
+        assert_eq!(figures(5.0, 4.0, Some(2))[0], 3.0 * 1.25 * 1.25 / 4.0);
+    }
+}

@@ -253,3 +253,68 @@ impl Uniformization {
         (self.least, self.most) = (f64::INFINITY, 0.0);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use core::f64::consts::LN_2;
+
+    use super::*;
+
+    /// It leaves state 0 for good at rate 1.
+    struct Decay;
+
+    impl Chain for Decay {
+        fn states(&self) -> usize {
+            2
+        }
+
+        fn transitions(&self, _: usize, emit: &mut dyn FnMut(usize, f64)) {
+            emit(1, 1.0);
+        }
+    }
+
+    /// A reward for each state, known to within a tenth.
+    struct Rough([f64; 2]);
+
+    impl Rewards for Rough {
+        fn value(&self, _: usize, state: usize) -> f64 {
+            self.0[state]
+        }
+
+        fn goal(&self, _: usize) -> Option<Goal> {
+            Some(Goal::TIGHTEST)
+        }
+
+        fn error(&self) -> f64 {
+            0.1
+        }
+    }
+
+    fn job(rewards: &Rough) -> Uniformization {
+        let (mut survey, mut budget) = (Survey::new(), Budget::UNLIMITED);
+        survey.step(&Decay, rewards, &mut [], &mut budget).unwrap();
+        Uniformization::new(Clock::new(&survey, 0.0, LN_2).unwrap(), Goal::TIGHTEST)
+    }
+
+    #[test]
+    fn the_error_of_a_reward_counts_on_both_sides_whatever_its_sign() {
+        // At this time the two states are equally likely.
+        for (values, mean, error) in [([6.0, 2.0], 4.0, 0.4), ([0.0, -8.0], -4.0, 0.4)] {
+            let rewards = Rough(values);
+            let question = Question { chain: &Decay, rewards: &rewards, index: 0, start: 0 };
+            let (mut bound, mut budget) = (Interval::ENTIRE, Budget::UNLIMITED);
+            assert!(job(&rewards).step(&question, &mut bound, &mut [0; 4], &mut budget).unwrap());
+            assert!(bound.lo() <= mean - error + 1e-12 && mean + error - 1e-12 <= bound.hi());
+            // A negative floor is charged for twice.
+            let most = if mean > 0.0 { 2.0 * error } else { 6.0 * error };
+            assert!(bound.width() <= most + 1e-9, "{bound}");
+        }
+    }
+
+    #[test]
+    fn an_entry_is_widened_by_its_factors_and_by_underflow() {
+        let factors = Interval::between(0.5, 4.0);
+        let job = Uniformization { factors, lost: 0.25, ..job(&Rough([0.0; 2])) };
+        assert_eq!(job.enclose(2.0, 3.0), Interval::between(0.75, 12.25));
+    }
+}
