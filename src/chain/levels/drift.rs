@@ -245,6 +245,7 @@ const fn rise(shift: Shift) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::chain::levels::Tail;
 
     /// The constants leave so much room that no chain shows a wrong one, so they are pinned.
     #[test]
@@ -255,5 +256,40 @@ mod tests {
         let expected = Excursion { time: 20.0, height: 330.0, square: 10_340.0 };
         assert_eq!(check.excursion(), Some(expected));
         assert_eq!(Check { worst: 0.0, ..check }.excursion(), None);
+    }
+
+    /// One state a level. It rises at 1 and falls at 3, but leaves level 9, the top, at only 0.5.
+    struct SlowTop;
+
+    impl Levels for SlowTop {
+        fn width(&self, _: usize) -> usize {
+            1
+        }
+
+        fn top(&self) -> Option<usize> {
+            Some(9)
+        }
+
+        fn transitions(&self, level: usize, _: usize, emit: &mut dyn FnMut(Shift, usize, f64)) {
+            emit(Shift::Up, 0, if level == 9 { 0.0 } else { 1.0 });
+            emit(Shift::Down, 0, if level == 9 { 0.5 } else { 3.0 });
+        }
+
+        fn reward(&self, _: usize, _: usize) -> f64 {
+            0.0
+        }
+
+        fn tail(&self, _: usize) -> Tail {
+            Tail::repeating()
+        }
+    }
+
+    #[test]
+    fn the_top_level_counts_where_it_falls_more_slowly() {
+        let (mut search, mut budget) = (Drift::new(Level::alone(&SlowTop, 2)), Budget::new(99_999));
+        let found = search.step(&SlowTop, &mut [0; 2], &mut budget).unwrap();
+        let Some(Finding::Downward(excursion)) = found else { panic!("{found:?}") };
+        assert_eq!((excursion.time, excursion.height), (2.0, 9.0));
+        assert_eq!((search.check.drift, search.check.scale), (Some(Interval::point(-2.0)), 4.0));
     }
 }

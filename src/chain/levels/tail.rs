@@ -189,5 +189,14 @@ mod tests {
         assert_eq!(figures(4.0, 4.0, Some(5)), [1.5, 7.5, 37.5]);
         assert_eq!(figures(12.0, 4.0, Some(5)), [91.125, 455.625, 2278.125]);
         assert_eq!(figures(5.0, 4.0, Some(2))[0], 3.0 * 1.25 * 1.25 / 4.0);
+        assert_eq!(figures(2.0, 4.0, Some(5)), [0.5, 0.5, 1.5]);
+    }
+
+    #[test]
+    fn growth_is_charged_by_the_height_and_its_square() {
+        let visit = Excursion { time: 1.0, height: 2.0, square: 7.0 };
+        let tail = Tail::proven(visit).rewards(1.0, 2.0).growth(3.0, 5.0);
+        assert_eq!((tail.excursion(None), tail.surplus(2.0, 7.0)), (Some(visit), 41.0));
+        assert_eq!(tail.range(Some(3)), Interval::between(1.0, 56.0));
     }
 }

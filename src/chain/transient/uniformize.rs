@@ -299,7 +299,9 @@ mod tests {
     #[test]
     fn the_error_of_a_reward_counts_on_both_sides_whatever_its_sign() {
         // At this time the two states are equally likely.
-        for (values, mean, error) in [([6.0, 2.0], 4.0, 0.4), ([0.0, -8.0], -4.0, 0.4)] {
+        for (values, mean, error) in
+            [([6.0, 2.0], 4.0, 0.4), ([0.0, -8.0], -4.0, 0.4), ([8.0, -8.0], 0.0, 0.8)]
+        {
             let rewards = Rough(values);
             let question = Question { chain: &Decay, rewards: &rewards, index: 0, start: 0 };
             let (mut bound, mut budget) = (Interval::ENTIRE, Budget::UNLIMITED);
