@@ -116,3 +116,10 @@ fn the_feedback_network_matches_the_reference() {
         assert!(status == Status::Reached && agrees(mean, full, 1e-8), "{mean} at {time}");
     }
 }
+
+#[test]
+fn a_chain_that_never_moves_keeps_its_reward_at_any_time() {
+    let chain = Table { rows: vec![vec![]; 3], rate_error: 0.0 };
+    let (_, mean) = solve(&chain, &|state| state as f64, 1, f64::MAX, Goal::TIGHTEST);
+    assert!(mean.interval().contains(1.0) && mean.interval().width() < 1e-12, "{mean}");
+}

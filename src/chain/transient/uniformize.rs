@@ -34,6 +34,8 @@ impl Clock {
         // Each true diagonal entry of P is at least 1/9, and so is the computed one but for rounding.
         let leaving: f64 = mul_up(survey.leaving, add_up(1.0, rate_error));
         let inverse_pace: f64 = 1.0 / mul_up(leaving.max(1e-300), 1.126);
+        // A chain that never moves is at its start for good, though the pace has a floor.
+        let time: f64 = if leaving > 0.0 { time } else { 0.0 };
         let jumps: Interval = Interval::point(time) / Interval::point(inverse_pace);
         if !(inverse_pace.is_normal() && jumps.hi() <= LARGEST_MEAN) {
             return Err(Error::new(
