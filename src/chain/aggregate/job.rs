@@ -154,7 +154,7 @@ impl<'a, const N: usize> Bounding<'a, N> {
             }
         };
         for (mean, small) in self.means.iter_mut().zip(self.small) {
-            *mean = mean.intersect(match side {
+            mean.narrow(match side {
                 Side::Upper => Interval::between(f64::NEG_INFINITY, small.hi()),
                 Side::Lower => Interval::between(small.lo(), f64::INFINITY),
             });

@@ -210,7 +210,7 @@ impl LevelSolver {
     }
 
     fn narrow(&mut self, mean: Interval) {
-        self.mean = self.mean.intersect(mean);
+        self.mean.narrow(mean);
     }
 
     #[inline(never)]

@@ -76,7 +76,7 @@ impl Mixture {
             2 => Interval::between(exponent.lo(), f64::INFINITY),
             _ => Interval::between(f64::NEG_INFINITY, exponent.hi()),
         };
-        self.scale = self.scale.intersect(half.exp());
+        self.scale.narrow(half.exp());
         self.stale_ends -= 1;
         true
     }

@@ -236,7 +236,7 @@ impl Uniformization {
         } else {
             shifted * around_one(reward_error)
         };
-        *mean = mean.intersect(stated);
+        mean.narrow(stated);
 
         self.waited += 1;
         if mean.width() < 0.9 * self.best_width {
